@@ -1,0 +1,49 @@
+"""SSP linear multistep methods with variable step size, for PyClaw and for any ODE.
+
+The names in ``__all__`` are the public interface. The subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .formulas.optimal import optimal_formula, ssp_coefficient_bound
+    from .ode import SSPMSV, solve
+    from .solver.registration import register
+    from .solver.sharpclaw import SharpClawSolver1D, SharpClawSolver2D, SharpClawSolver3D
+    from .stepping.errors import StepError
+
+__all__ = [
+    "SSPMSV",
+    "SharpClawSolver1D",
+    "SharpClawSolver2D",
+    "SharpClawSolver3D",
+    "StepError",
+    "optimal_formula",
+    "register",
+    "solve",
+    "ssp_coefficient_bound",
+]
+
+# Loaded on first use: ODE users never import Clawpack, nor PyClaw users scipy.integrate.
+_HOMES = {
+    "SSPMSV": ".ode",
+    "SharpClawSolver1D": ".solver.sharpclaw",
+    "SharpClawSolver2D": ".solver.sharpclaw",
+    "SharpClawSolver3D": ".solver.sharpclaw",
+    "StepError": ".stepping.errors",
+    "optimal_formula": ".formulas.optimal",
+    "register": ".solver.registration",
+    "solve": ".ode",
+    "ssp_coefficient_bound": ".formulas.optimal",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
