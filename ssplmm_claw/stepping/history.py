@@ -1,0 +1,101 @@
+"""The record of the steps taken."""
+
+from array import array
+from os import PathLike
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLUMNS = ("t", "h", "h_fe", "cfl", "ssp_coefficient", "starting")
+
+
+class StepTable:
+    """One row per step."""
+
+    def __init__(self) -> None:
+        self._values = array("d")
+        # The loop calls this directly, so that no interrupt falls between a step and its row.
+        self._add_row = self._values.extend
+
+    def __len__(self) -> int:
+        return len(self._values) // len(_COLUMNS)
+
+    def _column(self, name: str) -> Array:
+        return np.array(self._values[_COLUMNS.index(name) :: len(_COLUMNS)])
+
+    @property
+    def t(self) -> Array:
+        """The time at the end of each step."""
+        return self._column("t")
+
+    @property
+    def h(self) -> Array:
+        """The step sizes."""
+        return self._column("h")
+
+    @property
+    def h_fe(self) -> Array:
+        """The forward Euler bound of the state that each step starts from."""
+        return self._column("h_fe")
+
+    @property
+    def cfl(self) -> Array:
+        """The CFL number at that state; for an ODE, ``h / h_fe``."""
+        return self._column("cfl")
+
+    @property
+    def ssp_coefficient(self) -> Array:
+        """The SSP coefficient of each step's formula."""
+        return self._column("ssp_coefficient")
+
+    @property
+    def starting(self) -> NDArray[np.bool_]:
+        """Which steps were Runge–Kutta steps."""
+        return self._column("starting").astype(bool)
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write the rows at full precision, under a line of column names."""
+        rows = np.array(self._values).reshape(-1, len(_COLUMNS))
+        np.savetxt(path, rows, fmt="%.17g", delimiter=",", header=",".join(_COLUMNS), comments="")
+
+
+class StepHistory(StepTable):
+    """One row per accepted step.
+
+    Attributes
+    ----------
+    outputs : StepTable
+        The side steps to output times, with the same columns. The run does not go on from
+        them, so they are not among the rows.
+    rejected : int
+        Attempts that were redone with a shorter step.
+    rhs_evaluations : int
+        Evaluations of the right-hand side.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.outputs = StepTable()
+        self.rejected = 0
+        self.rhs_evaluations = 0
+
+    def __repr__(self) -> str:
+        return f"<StepHistory: {len(self)} steps, {self.rejected} rejected>"
+
+    @property
+    def efficiency(self) -> float:
+        """The paper's s: the shortest multistep step over their mean. NaN if there are none."""
+        h = self.h[~self.starting]
+        return float(h.min() / h.mean()) if h.size else float("nan")
+
+    def plot(self) -> "Figure":
+        """Draw step size and CFL number against time, and return the Matplotlib figure."""
+        from ..plot import step_sizes
+
+        return step_sizes({"": self})
