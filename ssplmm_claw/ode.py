@@ -4,13 +4,13 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import DenseOutput, OdeSolver
 
+from ._checks import positive
 from ._threads import thread_count
 from ._types import Array
 from .formulas.method import Method
@@ -155,7 +155,7 @@ class SSPMSV(OdeSolver):
             warnings.warn(f"These arguments have no effect on SSPMSV: {names}.", stacklevel=3)
         super().__init__(fun, t0, y0, t_bound, vectorized, support_complex=True)
         self._ode = _Ode(self.fun, h_fe, self.y, t0, t_bound)
-        self._first_step = None if first_step is None else _positive("first_step", first_step)
+        self._first_step = None if first_step is None else positive("first_step", first_step)
         # Dense output holds on to past states, so their arrays cannot be reused.
         self._stepper = self._ode.stepper(method_with(steps, order), max_step, recycle=False)
         self._before_step = self._stepper
@@ -207,13 +207,13 @@ class _Ode:
 
     def __init__(self, f: Rate, h_fe: Any, u0: NDArray[Any], t0: float, t1: float) -> None:
         self._f = f
-        self._h_fe = h_fe if callable(h_fe) else _positive("h_fe", h_fe)
+        self._h_fe = h_fe if callable(h_fe) else positive("h_fe", h_fe)
         self.u0 = u0.astype(complex if np.iscomplexobj(u0) else float, order="C")
         self.direction = -1.0 if t1 < t0 else 1.0
         self.begin, self.end = self.direction * float(t0), self.direction * float(t1)
 
     def stepper(self, method: Method, max_step: float, recycle: bool) -> Stepper:
-        control = StepControl(method, h_max=_positive("max_step", max_step))
+        control = StepControl(method, h_max=positive("max_step", max_step))
         stepper = Stepper(self, control, StepHistory(), recycle)
         stepper.threads = thread_count(self.u0.size)
         return stepper
@@ -241,13 +241,15 @@ class _Ode:
         self._require_finite("u", point.u, t)
         rate = np.asarray(self._f(t, self.state(point)))
         if rate.size != self.u0.size or (rate.size > 1 and rate.shape != self.u0.shape):
-            raise ValueError(f"f(t, u) must have the shape of u, {self.u0.shape}, not {rate.shape}.")
+            raise ValueError(
+                f"f(t, u) must have the shape of u, {self.u0.shape}, not {rate.shape}."
+            )
         np.multiply(rate.reshape(self.u0.shape), self.direction, out=self._shaped(point.f))
         self._require_finite("f(t, u)", point.f, t)
         h_fe = self._h_fe
         if callable(h_fe):
             h_fe = h_fe(t, self.state(point))
-            h_fe = _positive(f"h_fe at t = {t:.8g}", h_fe)
+            h_fe = positive(f"h_fe at t = {t:.8g}", h_fe)
         point.h_fe, point.cfl_rate = h_fe, 1.0 / h_fe
 
     def _shaped(self, flat: Array) -> NDArray[Any]:
@@ -260,11 +262,3 @@ class _Ode:
                 f"At t = {t:.8g}, {name} is not finite at index {tuple(index)}. "
                 "Check the initial data and f, or lower h_fe."
             )
-
-
-def _positive(name: str, value: Any) -> float:
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
-    if not isinstance(value, Real) or not float(value) > 0.0:
-        raise ValueError(f"{name} must be a positive number (infinity is allowed), not {value!r}.")
-    return float(value)

@@ -34,6 +34,11 @@ class Method(ABC):
     def name(self) -> str:
         return f"SSPMSV{self.steps}{self.order}"
 
+    @property
+    def storage(self) -> int:
+        """Vectors of the solution's size that a multistep step holds, its result included."""
+        return self.steps + (self.steps if self.uses_past_rates else 1) + 2
+
     @abstractmethod
     def greedy_step(self, past: Sequence[float], mu: float) -> Step | None:
         """The longest SSP step, or None if a starting step has to serve."""

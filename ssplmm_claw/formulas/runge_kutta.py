@@ -19,7 +19,9 @@ class RungeKutta(NamedTuple):
     rows: tuple[Row, ...]
 
 
-SSPRK22 = RungeKutta(1.0, (Row(1.0, (0,), (1.0,), (1.0,)), Row(1.0, (1, 0), (0.5, 0.5), (0.5, 0.0))))
+SSPRK22 = RungeKutta(
+    1.0, (Row(1.0, (0,), (1.0,), (1.0,)), Row(1.0, (1, 0), (0.5, 0.5), (0.5, 0.0)))
+)
 
 
 def _sixth_of_a_step(stage: int, sixths: int) -> Row:

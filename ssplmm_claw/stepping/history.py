@@ -27,7 +27,10 @@ class StepTable:
         return len(self._values) // len(_COLUMNS)
 
     def _column(self, name: str) -> Array:
-        return np.array(self._values[_COLUMNS.index(name) :: len(_COLUMNS)])
+        return np.array(self._since(0, name))
+
+    def _since(self, row: int, name: str) -> "array[float]":
+        return self._values[row * len(_COLUMNS) + _COLUMNS.index(name) :: len(_COLUMNS)]
 
     @property
     def t(self) -> Array:

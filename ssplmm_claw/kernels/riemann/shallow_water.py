@@ -69,7 +69,8 @@ def shallow_water_roe(num_dim: int) -> Any:
             put_water(flux, i, num_dim, (a[1] + first + third, normal, tangential))
             speed[i] = greater(abs(u) + c, speed[i])
             mark = (
-                _supercritical(a[0] + slow, a[1] + slow * (u - c), g) > _supercritical(a[0], a[1], g)
+                _supercritical(a[0] + slow, a[1] + slow * (u - c), g)
+                > _supercritical(a[0], a[1], g)
             ) | (
                 _supercritical(b[0] - fast, fast * (u + c) - b[1], g)
                 > _supercritical(b[0], -b[1], g)

@@ -1,0 +1,1 @@
+"""All that knows PyClaw: the solver classes, the back ends, the Fortran workspace, PetClaw."""

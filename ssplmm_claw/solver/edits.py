@@ -1,0 +1,66 @@
+"""What a user may change between two calls, after which the past steps no longer apply."""
+
+import weakref
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+_EQUATION = (
+    *("bc_lower", "bc_upper", "aux_bc_lower", "aux_bc_upper", "reflect_index"),
+    *("user_bc_lower", "user_bc_upper", "user_aux_bc_lower", "user_aux_bc_upper"),
+    *("before_step", "dq_src", "dt_fe_limit", "cfl_fe"),
+)
+_SCHEME = (
+    *("time_integrator", "backend", "bounds", "rp", "fmod", "tfluct", "tfluct_solver", "fwave"),
+    *("kernel_language", "lim_type", "limiters", "weno_order", "char_decomp", "num_ghost"),
+)
+
+
+class Snapshot:
+    """All that a call left behind, except q, of which the stepper has a copy."""
+
+    def __init__(self, solver: Any, state: Any) -> None:
+        self._state = weakref.ref(state)
+        self._values = _equation(solver, state)
+        self._aux = None if state.aux is None else np.array(state.aux)
+
+    def matches(self, solver: Any, state: Any) -> bool:
+        return (
+            self._state() is state
+            and self._values == _equation(solver, state)
+            and (self._aux is None or _same_array(self._aux, state.aux))
+        )
+
+
+def scheme_of(solver: Any) -> object:
+    """Equal for two solvers that need the same set-up."""
+    return _frozen([getattr(solver, name) for name in _SCHEME])
+
+
+def grid_of(state: Any) -> object:
+    patch = state.patch
+    sizes = state.num_eqn, state.num_aux, state.index_capa
+    return sizes, [(axis.lower, axis.upper, axis.num_cells) for axis in patch.dimensions]
+
+
+def _equation(solver: Any, state: Any) -> object:
+    return _frozen([state.t, state.problem_data, *[getattr(solver, name) for name in _EQUATION]])
+
+
+def _same_array(a: Any, b: Any) -> bool:
+    # Entries of aux that nothing reads are often left uninitialised, and may be NaN.
+    return np.array_equal(a, b) or np.array_equal(a, b, equal_nan=True)
+
+
+def _frozen(value: Any) -> object:
+    """A value that later changes to this one do not reach, and that ``==`` can compare."""
+    if value is None or callable(value) or isinstance(value, (float, int, str, Number)):
+        return value
+    if isinstance(value, (list, tuple)):
+        return [_frozen(entry) for entry in value]
+    if isinstance(value, dict):
+        return {key: _frozen(entry) for key, entry in value.items()}
+    if isinstance(value, (np.ndarray, np.generic)):
+        return value.shape, value.tobytes()
+    return id(value)
