@@ -1,0 +1,115 @@
+"""The examples' command line: ``key=value`` options, a report and pictures."""
+
+import ast
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from ssplmm_claw import StepError
+from ssplmm_claw._types import Array
+from ssplmm_claw.plot import step_sizes
+from ssplmm_claw.solver.ranks import import_petclaw
+
+_USAGE = """
+Options are key=value: those of setup(), any attribute of the solver, and time_integrator,
+outdir, write_frames, num_output_times, use_petsc, htmlplot and iplot."""
+
+
+def command(function: Callable[..., Any]) -> None:
+    """Call ``function`` with the command line's options. Bad input ends with its message."""
+    options = {}
+    for word in sys.argv[1:]:
+        key, equals, text = word.partition("=")
+        if word in ("-h", "--help"):
+            return print(sys.modules["__main__"].__doc__, _USAGE, sep="\n")
+        if not equals:
+            sys.exit(f"Options are written key=value, not {word!r}.")
+        options[key] = {"true": True, "false": False}.get(text, text)
+        with suppress(ValueError, SyntaxError):
+            options[key] = text if key == "outdir" else ast.literal_eval(text)
+    try:
+        if options.get("use_petsc"):
+            import_petclaw()
+        function(**options)
+    except (ImportError, StepError, ValueError) as error:
+        sys.exit(f"{type(error).__name__}: {error}")
+
+
+def run_example(
+    name: str,
+    setup: Callable[..., Any],
+    draw: Callable[[Any, Array], Figure],
+    htmlplot: bool = False,
+    iplot: bool = False,
+    **options: Any,
+) -> Any:
+    """Run, report and draw. ``draw`` gets the solution and the whole of its q."""
+    claw = setup(**{"write_frames": htmlplot or iplot, **options})
+    run(name, claw)
+    q = claw.solution.state.get_q_global()
+    if claw.is_proc_0():
+        save(draw(claw.solution, q), claw.outdir, f"{name}_solution")
+        if len(history := claw.solver.step_history):
+            save(step_sizes({claw.solver.time_integrator: history}), claw.outdir, f"{name}_steps")
+        if htmlplot or iplot:
+            from clawpack.pyclaw.plot import plot
+
+            frames = {"outdir": claw.outdir, "file_format": claw.output_format}
+            plot(claw.setplot, htmlplot=htmlplot, iplot=iplot, **frames)
+    return claw
+
+
+def run(name: str, claw: Any) -> None:
+    solver = claw.solver
+    start = perf_counter()
+    solver.setup(claw.solution)
+    solver.dt = solver.dt_initial
+    ready = perf_counter()
+    claw.run()
+    seconds = perf_counter() - ready
+    if claw.is_proc_0():
+        print(
+            f"{name}, {solver.time_integrator}, {solver.active_backend} back end: "
+            f"{solver.status['numsteps']} steps, "
+            f"efficiency s = {solver.step_history.efficiency:.3f}, "
+            f"run time {seconds:.2f} s (set-up {ready - start:.1f} s)",
+            flush=True,
+        )
+
+
+def save(figure: Figure, outdir: str, name: str) -> None:
+    path = Path(outdir, f"{name}.png").resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=200)
+    plt.close(figure)
+    print(f"picture: {path}", flush=True)
+
+
+def profile(solution: Any, values: Array, ylabel: str, title: str) -> Figure:
+    figure, panel = plt.subplots(figsize=(6.5, 4), layout="constrained")
+    axis = solution.patch.dimensions[0]
+    panel.plot(axis.centers, values, ".-", linewidth=1, markersize=3)
+    panel.set(xlabel="$x$", ylabel=ylabel, xlim=(axis.lower, axis.upper))
+    panel.set_title(f"{title}, $t = {solution.t:g}$")
+    panel.grid(alpha=0.3)
+    return figure
+
+
+def field(solution: Any, values: Array, label: str, title: str) -> Figure:
+    x, y = solution.patch.dimensions
+    wide = x.upper - x.lower > 2 * (y.upper - y.lower)
+    figure, panel = plt.subplots(figsize=(9, 2.8) if wide else (6, 5), layout="compressed")
+    image = panel.imshow(values.T, origin="lower", extent=(x.lower, x.upper, y.lower, y.upper))
+    figure.colorbar(image, label=label, aspect=12 if wide else 20, pad=0.02)
+    panel.set(xlabel="$x$", ylabel="$y$", title=f"{title}, $t = {solution.t:g}$")
+    return figure
+
+
+def is_first_rank(use_petsc: bool) -> bool:
+    return not use_petsc or bool(import_petclaw().Controller().is_proc_0())
