@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import Any
 
 import matplotlib.pyplot as plt
+from clawpack import pyclaw
 from matplotlib.figure import Figure
 
 from ssplmm_claw import StepError
@@ -50,8 +51,11 @@ def run_example(
     **options: Any,
 ) -> Any:
     """Run, report and draw. ``draw`` gets the solution and the whole of its q."""
-    claw = setup(**{"write_frames": htmlplot or iplot, **options})
+    claw = setup(**options)
+    claw.keep_copy = bool(htmlplot or iplot)
     run(name, claw)
+    for number, frame in enumerate(claw.frames):
+        write_whole(frame, number, claw.outdir)
     q = claw.solution.state.get_q_global()
     if claw.is_proc_0():
         save(draw(claw.solution, q), claw.outdir, f"{name}_solution")
@@ -60,9 +64,17 @@ def run_example(
         if htmlplot or iplot:
             from clawpack.pyclaw.plot import plot
 
-            frames = {"outdir": claw.outdir, "file_format": claw.output_format}
-            plot(claw.setplot, htmlplot=htmlplot, iplot=iplot, **frames)
+            plot(claw.setplot, claw.outdir, htmlplot=htmlplot, iplot=iplot)
     return claw
+
+
+def write_whole(frame: Any, number: int, outdir: str) -> None:
+    """As text for VisClaw, which one rank runs alone. Reading PetClaw's format takes them all."""
+    q = frame.state.get_q_global()
+    if q is not None:
+        whole = pyclaw.Solution(len(q), pyclaw.Domain(frame.patch.dimensions))
+        whole.state.q[...], whole.t = q, frame.t
+        whole.write(number, outdir)
 
 
 def run(name: str, claw: Any) -> None:

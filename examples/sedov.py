@@ -15,6 +15,7 @@ GAMMA = 1.4
 AMBIENT_PRESSURE = 1e-8
 #: In gas of unit density, this energy puts the similarity solution's shock at r = sqrt(t).
 ENERGY = 0.984074
+CORE_CELLS = 3
 
 
 def setup(num_cells: int = 160, tfinal: float = 1.0, **options: Any) -> Any:
@@ -27,9 +28,11 @@ def setup(num_cells: int = 160, tfinal: float = 1.0, **options: Any) -> Any:
     state = claw.solution.state
     state.problem_data["gamma"] = GAMMA
     (x, y), (dx, dy) = state.grid.p_centers, state.patch.delta
-    in_corner = (x < dx) & (y < dy)
+    # A hotter, smaller core would thin out further, and its sound speed would set the step.
+    in_core = np.hypot(x / dx, y / dy) < CORE_CELLS
+    core_area = dx * dy * (np.hypot(*(np.indices((CORE_CELLS,) * 2) + 0.5)) < CORE_CELLS).sum()
     state.q[0], state.q[1:3] = 1.0, 0.0
-    state.q[3] = np.where(in_corner, 0.25 * ENERGY / (dx * dy), AMBIENT_PRESSURE / (GAMMA - 1.0))
+    state.q[3] = np.where(in_core, 0.25 * ENERGY / core_area, AMBIENT_PRESSURE / (GAMMA - 1.0))
     return claw
 
 

@@ -135,6 +135,8 @@ class SSPMSV(OdeSolver):
     step_history : StepHistory
     """
 
+    y: NDArray[Any]
+
     def __init__(
         self,
         fun: Rate,

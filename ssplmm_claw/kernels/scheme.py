@@ -75,7 +75,7 @@ class Scheme:
         self._scratch = _aligned_ones(threads * entries.SCRATCH)
         self._sweep = compiled(entries.sweep, entries.SIGNATURE, threads > 1)
 
-    def set_parameters(self, values: Mapping[str, float]) -> None:
+    def set_parameters(self, values: Mapping[str, float | Array]) -> None:
         for direction, names in enumerate(self._equation.parameters):
             for index, name in enumerate(names):
                 self._given[direction, index] = values[name]

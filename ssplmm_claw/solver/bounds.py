@@ -1,5 +1,6 @@
 """``solver.bounds``: its checks, and its share in h_FE."""
 
+from math import ulp
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .options import riemann_name
 from .ranks import Ranks
 
 _TINY = 1e-100
+_FEWEST_ULPS = 1024.0  # of t, in a step that still gets anywhere
 _PROMISES = {"gas": "positive density and pressure", "water": "a depth that is not negative"}
 
 
@@ -54,6 +56,8 @@ class Bounds:
             sizes = [abs(bound) for bound in (self._low, self._high) if np.isfinite(bound)]
             self._slack = interval.ROUND_OFF * max(sizes, default=0.0)
             scheme.set_bounds(self._low, self._high, self._slack)
+        elif self._kind == "gas":
+            scheme.set_bounds(solver.char_decomp == 0)
         self._promise = _PROMISES.get(self._kind) or f"the interval [{self._low}, {self._high}]"
 
     def start(self, u: Array) -> None:
@@ -72,7 +76,7 @@ class Bounds:
     def euler_step(self, point: Point, longest: float) -> float:
         """The longest forward Euler step from this state that keeps the bounds."""
         h, cell = self._scheme.admissible_step(point.u, point.f, longest)
-        if not point.t + h > point.t and cell >= 0:
+        if cell >= 0 and not h > _FEWEST_ULPS * ulp(point.t):
             raise StepError(
                 f"At t = {point.t:.8g} no step keeps {self._promise} in "
                 f"{self._cells.describe(cell)}. A source term or a boundary condition drives the "

@@ -27,9 +27,9 @@ class Snapshot:
 
     def matches(self, solver: Any, state: Any) -> bool:
         return (
-            self._state() is state
-            and self._values == _equation(solver, state)
+            self._values == _equation(solver, state)
             and (self._aux is None or _same_array(self._aux, state.aux))
+            and self._state() is state
         )
 
 
@@ -42,6 +42,11 @@ def grid_of(state: Any) -> object:
     patch = state.patch
     sizes = state.num_eqn, state.num_aux, state.index_capa
     return sizes, [(axis.lower, axis.upper, axis.num_cells) for axis in patch.dimensions]
+
+
+def coefficients_of(state: Any, live: dict[str, Any]) -> object:
+    """What a ``before_step`` changes to make the equation depend on time."""
+    return _frozen([live, state.problem_data, state.aux])
 
 
 def _equation(solver: Any, state: Any) -> object:

@@ -17,6 +17,7 @@ from .bounds import Bounds, kind_of_bounds
 from .cells import Cells
 from .clawpack_backend import ClawpackBackend
 from .compiled_backend import CompiledBackend, obstacle
+from .edits import coefficients_of
 from .halo import Halo
 from .limits import apply_limits, checked_cfl_fe
 from .options import check_boundaries, check_fortran_sizes
@@ -49,9 +50,11 @@ class Problem:
         self._alone = ranks.size == 1
         self._cfl_fe = 0.0
         self._settings: object = None
+        self._stages_skipped = self._coefficients_vary = False
         self._source: Array | None = None
         self._remedy = _remedy(solver, self.backend)
-        self.remedy_for_tiny_steps = f"The solution is probably blowing up. {self._remedy}"
+        cause = " or a source term drives it out of solver.bounds" if self.bounds else ""
+        self.remedy_for_tiny_steps = f"The solution probably blows up{cause}. {self._remedy}"
 
     def refresh(self, solver: Any, state: Any) -> bool:
         """Catch up with what the user may have set. Returns whether that was anything."""
@@ -98,23 +101,30 @@ class Problem:
                 rate, limit = self._rates(point)
             except BaseException as error:
                 failure = failure or (None if stale else error)
-            rate, least, forget, any_stale = self.ranks.maximum(
-                [rate, -limit, self.forget, stale], failure
+            rate, least, forget, redo, any_stale = self.ranks.maximum(
+                [rate, -limit, self.forget, point.redo, stale], failure
             )
             if not any_stale:
                 break
             self.halo.release_aux(for_good=True)
             stale = False
         self.halo.hold_aux(self.state)
-        self.forget = bool(forget)
+        self.forget, point.redo = bool(forget), bool(redo)
+        self._coefficients_vary |= point.redo
         return rate, -least
 
     def _before_step(self, point: Point, stage: bool) -> None:
         solver, state = self.solver, self.state
-        if stage and not solver.call_before_step_each_stage:
+        if stage and not (solver.call_before_step_each_stage or self._coefficients_vary):
+            self._stages_skipped = True
             return
-        dt = solver.dt
+        dt, live = solver.dt, self._parameters.live
+        before = coefficients_of(state, live) if self._stages_skipped else None
         solver.before_step(solver, state)
+        if self._stages_skipped:
+            # Stages with frozen coefficients would cap the order of the whole run at two.
+            self._coefficients_vary = point.redo = before != coefficients_of(state, live)
+            self._stages_skipped = False
         self.refresh(solver, state)
         if solver.dt_variable:
             self._control.h_fixed = None

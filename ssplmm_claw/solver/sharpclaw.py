@@ -59,6 +59,7 @@ class _Multistep(stock.SharpClawSolver):
         One row for each step that this solver has taken.
     """
 
+    fmod: Any
     _default_integrator = "SSPMSV43"
     #: Set by the script runner: gives the name that overrules the script's.
     _forced_integrator: Callable[[], str] | None = None

@@ -12,7 +12,7 @@ _STARTING_GROWTH = 2.0
 # mu is held to this multiple of what the past steps suggest. Where h_FE leaps up or is infinite,
 # steps then grow by a bounded factor, and the formulae stay away from their unstable limits.
 _MU_GROWTH = 4.0
-# A step this many times the h_FE of the state it reached has leapt over something.
+# A step this many times what the state it reached would allow has leapt over something.
 _FAR_TOO_LONG = 2.0
 # The paper halves until h_FE changes slowly, which at a jump it never does.
 _SHORTEST_HALVED = 1.0 / 64.0
@@ -71,7 +71,7 @@ class StepControl:
     def retry(self, old: Point, new: Point, starting: bool, output: bool) -> float | None:
         """None if the step from ``old`` to ``new`` stands, else the size to redo it with."""
         h = new.h
-        if h > _FAR_TOO_LONG * new.h_fe:
+        if h > _FAR_TOO_LONG * self.method.ssp_coefficient * new.h_fe:
             return 0.5 * h
         rho_fe = self.method.rho_fe
         if not self.check_conditions or rho_fe is None or output or self.h_fixed is not None:

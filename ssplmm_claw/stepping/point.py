@@ -8,7 +8,7 @@ from .._types import Array
 class Point:
     """A time, its state ``u`` (flat), and what the right-hand side found there."""
 
-    __slots__ = ("cfl_rate", "edited", "f", "h", "h_fe", "t", "u")
+    __slots__ = ("cfl_rate", "edited", "f", "h", "h_fe", "redo", "t", "u")
 
     def __init__(self, t: float, h: float, u: Array, f: Array) -> None:
         self.t = t
@@ -21,6 +21,8 @@ class Point:
         self.cfl_rate = 0.0
         #: Whether a callback changed ``u`` or the equation, so that the past no longer applies.
         self.edited = False
+        #: Whether the stages of the step that led here are to be evaluated again.
+        self.redo = False
 
 
 class RightHandSide(Protocol):

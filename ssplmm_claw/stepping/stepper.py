@@ -100,6 +100,9 @@ class Stepper:
                 self._evaluate(new, False)
                 # An edit may not be repeatable, so the state that holds it is never thrown away.
                 if not new.edited:
+                    if new.redo:
+                        self._release(new)
+                        continue
                     retry = control.retry(old, new, formula is None, output)
             if retry is None:
                 row = (t, h, old.h_fe, h * old.cfl_rate, coefficient, formula is None)

@@ -9,11 +9,11 @@ from ..._types import Array
 from ..riemann.euler import Gas, gas_at, plus, primitive, put_gas, put_tracer
 from ..riemann.roe import roe_weight
 from ..rows import ROW, Rows, greater, lesser
-from . import INTERIOR
+from . import INTERIOR, OWN
 
 # The share of the mean's density and pressure that an edge keeps. A floor near zero would give
 # edges almost no density, hence a huge sound speed and tiny steps. Resolved flow never meets it.
-_KEPT = 0.1
+_KEPT = 0.3
 _SHARE = 0.95  # of the step to vacuum
 
 
@@ -29,24 +29,29 @@ def _fraction(mean: float, lowest: float) -> float:
 
 
 @inline
-def _limit_edge(mean: Gas, edge: Rows, i: int, num_dim: int) -> None:
-    offset = plus(gas_at(edge, i, num_dim), -1.0, mean)
+def _admissible_share(mean: Gas, offset: Gas) -> float:
     theta = _fraction(mean[0], mean[0] + lesser(offset[0], INTERIOR * offset[0]))
     outer, inner = plus(mean, theta, offset), plus(mean, INTERIOR * theta, offset)
     # Internal energy is concave, so its chord is a safe guide.
     lowest = lesser(_internal_energy(outer), _internal_energy(inner))
-    theta *= _fraction(_internal_energy(mean), lowest)
-    put_gas(edge, i, num_dim, plus(mean, theta, offset))
+    return theta * _fraction(_internal_energy(mean), lowest)
 
 
 @cache
 def limit_gas(num_dim: int) -> Any:
-    def limit_gas_row(cells: Rows, normal: int, low: Rows, high: Rows, n: int, _: Rows) -> None:
+    def limit_gas_row(cells: Rows, normal: int, low: Rows, high: Rows, n: int, given: Rows) -> None:
+        # Flattening both edges alike keeps a hot, thin cell from emptying and setting the step.
+        # A characteristic-wise reconstruction lacks the far edge of the last ghost cell.
+        alike = given[OWN] != 0.0
         for i in range(n):
             tangential = cells[3 * ROW - normal + i] if num_dim == 2 else 0.0
             mean = (cells[i], cells[normal + i], tangential, cells[(num_dim + 1) * ROW + i])
-            _limit_edge(mean, low, i, num_dim)
-            _limit_edge(mean, high, i, num_dim)
+            down = plus(gas_at(low, i, num_dim), -1.0, mean)
+            up = plus(gas_at(high, i, num_dim), -1.0, mean)
+            below, above = _admissible_share(mean, down), _admissible_share(mean, up)
+            both = lesser(below, above)
+            put_gas(low, i, num_dim, plus(mean, both if alike else below, down))
+            put_gas(high, i, num_dim, plus(mean, both if alike else above, up))
 
     return limit_gas_row
 

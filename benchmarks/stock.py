@@ -1,0 +1,29 @@
+"""PyClaw's own solver, set up like one of ours."""
+
+from typing import Any
+
+from clawpack.pyclaw.sharpclaw import solver as stock
+
+from ssplmm_claw.solver.options import chosen_method
+
+_SHARED = (
+    *("kernel_language", "lim_type", "limiters", "weno_order", "char_decomp", "num_ghost"),
+    *("num_eqn", "num_waves", "fwave", "fmod", "tfluct", "tfluct_solver", "reflect_index"),
+    *("bc_lower", "bc_upper", "aux_bc_lower", "aux_bc_upper", "user_bc_lower", "user_bc_upper"),
+    *("before_step", "call_before_step_each_stage", "dq_src", "check_lmm_cond"),
+    *("time_integrator", "dt_initial", "cfl_max", "cfl_desired"),
+)
+
+
+def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
+    """With the same method at the same CFL number. Only one may be set up at a time."""
+    twin = getattr(stock, f"SharpClawSolver{ours.num_dim}D")(ours.rp, claw_package=package)
+    for name in _SHARED:
+        setattr(twin, name, getattr(ours, name))
+    twin.max_steps = 10**9
+    method = chosen_method(ours.time_integrator)
+    if method is not None:
+        twin.time_integrator, twin.lmm_steps = f"SSPLMMk{method.order}", method.steps
+        twin.cfl_max = method.ssp_coefficient * ours.cfl_fe
+        twin.cfl_desired = 0.9 * twin.cfl_max
+    return twin

@@ -1,0 +1,117 @@
+"""f and the CFL number of the compiled kernels, beside stock SharpClaw's."""
+
+import itertools
+
+import numpy as np
+import pytest
+from clawpack import pyclaw
+from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
+from support import problem
+
+from benchmarks.stock import stock_twin
+from ssplmm_claw.kernels.equations import EQUATIONS
+
+GRIDS = {1: [(3,), (37,), (601,)], 2: [(3, 4), (19, 23), (263, 5)]}
+SCHEMES = [{"lim_type": 2}, {"lim_type": 3}, *({"lim_type": 1, "limiters": n} for n in range(1, 6))]
+KINDS = ("smooth", "shocked", "transonic", "supersonic", "constant", "rough")
+BC = pyclaw.BC
+
+
+def primitives(kind, axes):
+    """Density or depth, two velocities, pressure, tracer."""
+    x, y = axes[0], axes[-1]
+    wave, other = np.sin(2 * np.pi * x + 0.3) * np.cos(2 * np.pi * y + 0.1), np.sin(7 * x - 4 * y)
+    jump = 1.0 * (x + 0.4 * y < 0.6)
+    noise = np.random.default_rng(1).uniform(-1, 1, (5, *x.shape))
+    return {
+        "smooth": (1 + 0.2 * wave, 0.3 * other, -0.2 * wave, 1 + 0.1 * other, wave),
+        "shocked": (1 + jump + 0.01 * wave, 0.5 * jump, -0.3 * jump, 1 + 2 * jump, jump),
+        "transonic": (1 + 0.1 * wave, 1.5 * wave, 1.5 * other, 1 + 0.1 * other, other),
+        "supersonic": (1 + 0.1 * wave, 2 + 0.1 * other, -2 + 0.1 * wave, 1 + 0.1 * wave, wave),
+        "constant": (1 + 0 * x, 0.3 + 0 * x, -0.2 + 0 * x, 1 + 0 * x, 1 + 0 * x),
+        "rough": (
+            1 + 0.1 * noise[0],
+            1.1 + 0.3 * noise[1],
+            0.3 * noise[2] - 1.1,
+            1 + 0.1 * noise[3],
+            noise[4],
+        ),
+    }[kind]
+
+
+def data_for(name, kind):
+    def initial(*axes):
+        density, u, v, pressure, tracer = primitives(kind, axes)
+        momenta = [density * u, density * v][: len(axes)]
+        if name.startswith("euler"):
+            energy = pressure / 0.4 + 0.5 * sum(m**2 for m in momenta) / density
+            return [density, *momenta, energy, tracer][: EQUATIONS[name].components]
+        return [density, *momenta] if EQUATIONS[name].components > 1 else u
+
+    return initial
+
+
+def evaluate(solver, solution):
+    solver.setup(solution)
+    solver.dt = 1.0
+    solver.cfl.set_global_max(0.0)
+    return solver.dq_hyperbolic(solution.state).copy(), solver.cfl.get_cached_max()
+
+
+def compare(name, scheme, grids):
+    walls = [(BC.wall, BC.extrap), (BC.extrap, BC.wall)] * (EQUATIONS[name].components > 1)
+    sides = [(BC.periodic, BC.periodic), (BC.extrap, BC.extrap), *walls]
+    tolerance = 1e-11 if scheme["lim_type"] == 1 else 1e-6
+    compared = 0
+    for cells, kind, (lower, upper) in itertools.product(grids, KINDS, sides):
+        options = {"bc_lower": [lower] * len(cells), "bc_upper": [upper] * len(cells), **scheme}
+        ours, solution = problem(name, cells, data_for(name, kind), data={"v": -0.7}, **options)
+        f, cfl = evaluate(ours, solution)
+        assert ours.active_backend == "compiled"
+        # Stock reads past its limiters, misfills ghost cells, or dies at its second set-up.
+        if name == "acoustics_2D" or min(cells) < 3 or scheme["lim_type"] == 3:
+            ours.backend = "clawpack"
+            expected, expected_cfl = evaluate(ours, solution)
+        else:
+            expected, expected_cfl = evaluate(stock_twin(ours), solution)
+        if scheme.get("limiters") == 3 and not np.isfinite(expected).all():
+            assert np.isfinite(f).all()  # the Fortran's van Leer limiter fails on flat data
+            continue
+        case = f"{cells} {kind} {lower} {upper}"
+        scale = max(np.abs(expected).max(), 1.0)
+        np.testing.assert_allclose(f, expected, rtol=0, atol=tolerance * scale, err_msg=case)
+        assert cfl == pytest.approx(expected_cfl, rel=tolerance), case
+        compared += 1
+    assert compared >= len(grids)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES, ids=str)
+@pytest.mark.parametrize("name", EQUATIONS)
+def test_component_wise(name, scheme):
+    compare(name, scheme, GRIDS[EQUATIONS[name].num_dim])
+
+
+@pytest.mark.parametrize("name", EQUATIONS)
+def test_grids_narrower_than_the_stencil(name):
+    compare(
+        name, {"lim_type": 2}, [(1,), (2,)] if name.endswith("1D") else [(1, 9), (9, 2), (2, 1)]
+    )
+
+
+@pytest.mark.parametrize("tfluct_solver", [False, True])
+@pytest.mark.parametrize("scheme", [*SCHEMES, {"lim_type": 1, "limiters": [1, 2, 4]}], ids=str)
+def test_characteristic_wise(scheme, tfluct_solver):
+    modules = {"fmod": euler_sharpclaw1}
+    if tfluct_solver:
+        modules.update(tfluct=euler_tfluct1, tfluct_solver=True)
+    compare("euler_with_efix_1D", {**scheme, **modules, "char_decomp": 2}, GRIDS[1])
+
+
+def test_a_limiter_for_each_component_and_two_ghost_cells():
+    scheme = {
+        "lim_type": 1,
+        "limiters": [4, 1, 2],
+        "num_ghost": 2,
+        "dq_src": lambda s, state, dt: 0,
+    }
+    compare("shallow_roe_with_efix_2D", scheme, GRIDS[2])

@@ -1,0 +1,111 @@
+"""Solvers that share a process. The Fortran runtime would kill it, so each case gets its own."""
+
+import os
+from pathlib import Path
+
+from support import python
+
+PRELUDE = """
+import gc, numpy as np, ssplmm_claw
+from clawpack import riemann
+from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
+from support import *
+from benchmarks.stock import stock_twin
+
+def tube(cells, gamma, **options):
+    initial = lambda x: gas(1 + 0.3 * sine(x), 0.2, 1 + 0.1 * sine(2 * x))
+    return problem("euler_with_efix_1D", cells, initial, data={"gamma": gamma}, **options)
+
+EULER = dict(fmod=euler_sharpclaw1, tfluct=euler_tfluct1, tfluct_solver=True)
+TIMES = (0.02, 0.04, 0.06)
+
+def alone(solver, solution):
+    for t in TIMES:
+        solver.evolve_to_time(solution, t)
+    return solution.q
+"""
+
+
+def survives(code):
+    tests = Path(__file__).parents[1]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(tests), str(tests.parent)])}
+    # A Fortran STOP ends the process with status 0.
+    return python("-c", f"{PRELUDE}{code}\nprint('end')", env=environment).stdout.endswith("end\n")
+
+
+def test_many_solvers_take_turns():
+    assert survives("""
+makers = [
+    lambda: tube(30, 1.4), lambda: tube(50, 1.1, backend="clawpack"),
+    lambda: tube(70, 1.6, weno_order=9), lambda: tube(20, 1.3, lim_type=3, backend="clawpack"),
+    lambda: tube(40, 1.2, time_integrator="SSP104"), lambda: tube(44, 1.5, char_decomp=3, **EULER),
+    lambda: tube(33, 1.7, char_decomp=2, backend="clawpack", **TVD, **EULER),
+]
+expected = [alone(*make()) for make in makers]
+runs = [make() for make in makers]
+for solver, solution in runs:
+    solver.setup(solution)
+for t in TIMES:
+    for solver, solution in runs:
+        solver.evolve_to_time(solution, t)
+        ssplmm_claw.SharpClawSolver1D(riemann.burgers_1D)
+        alone(*tube(10, 2.0, backend="clawpack"))
+        gc.collect()
+for (_, solution), q in zip(runs, expected):
+    assert np.array_equal(solution.q, q)
+""")
+
+
+def test_a_solver_runs_within_the_callback_of_another():
+    assert survives("""
+def inner(solver, state):
+    alone(*tube(9, 1.9, backend="clawpack", **TVD))
+
+for backend in ("compiled", "clawpack"):
+    nested = alone(*tube(30, 1.4, backend=backend, before_step=inner))
+    assert np.array_equal(nested, alone(*tube(30, 1.4, backend=backend)))
+""")
+
+
+def test_a_stock_solver_lives_and_dies_beside_ours():
+    assert survives("""
+def stock(gamma):
+    solver, solution = tube(64, gamma, weno_order=7, time_integrator="SSP104")
+    return stock_twin(solver), solution
+
+expected, stock_expected = alone(*tube(30, 1.4, backend="clawpack")), alone(*stock(1.4))
+ours, theirs = tube(30, 1.4, backend="clawpack"), stock(1.4)
+for t in TIMES:
+    for solver, solution in (theirs, ours):
+        solver.evolve_to_time(solution, t)
+assert np.array_equal(ours[1].q, expected) and np.array_equal(theirs[1].q, stock_expected)
+del theirs
+
+doomed = []
+solver, solution = tube(30, 1.4, backend="clawpack")
+solver.before_step = lambda solver, state: state.t % 0.02 > 0.01 and doomed.clear()
+for t in TIMES:
+    solver.evolve_to_time(solution, t)
+    doomed.append(stock(1.1))
+    alone(*doomed[0])
+assert np.array_equal(solution.q, expected)
+""")
+
+
+def test_solvers_in_threads_and_forked_processes():
+    assert survives("""
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+
+def job(gamma):
+    solver, solution = tube(6000, gamma, backend="compiled" if gamma > 1.3 else "clawpack")
+    solver.evolve_to_time(solution, 3e-4)
+    return solution.q
+
+gammas = (1.1, 1.2, 1.4, 1.6)
+expected = [job(gamma) for gamma in gammas]
+with ThreadPoolExecutor(4) as pool:
+    assert np.array_equal(list(pool.map(job, gammas)), expected)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    assert np.array_equal(pool.map_async(job, gammas).get(200), expected)
+""")

@@ -1,0 +1,103 @@
+"""Small problems, and the checks that many tests make."""
+
+import subprocess
+import sys
+
+import numpy as np
+from clawpack import pyclaw, riemann
+
+import ssplmm_claw
+from ssplmm_claw.formulas.names import method_named
+
+DATA = {
+    "u": 1.0,
+    "v": 1.0,
+    "grav": 1.0,
+    "gamma": 1.4,
+    "rho": 1.0,
+    "bulk": 4.0,
+    "cc": 2.0,
+    "zz": 2.0,
+}
+TVD = {"lim_type": 1, "limiters": 4}
+
+
+def problem(name, cells, initial, *, data=None, bc=pyclaw.BC.periodic, num_aux=0, **attributes):
+    """A solver and a solution on the unit cube. ``initial`` takes the centres' coordinates."""
+    cells = np.atleast_1d(cells).tolist()
+    rp = getattr(riemann, name) if isinstance(name, str) else name
+    solver = getattr(ssplmm_claw, f"SharpClawSolver{len(cells)}D")(rp)
+    solver.all_bcs = bc
+    solver.aux_bc_lower, solver.aux_bc_upper = [bc] * len(cells), [bc] * len(cells)
+    for key, value in attributes.items():
+        setattr(solver, key, value)
+    domain = pyclaw.Domain([0.0] * len(cells), [1.0] * len(cells), cells)
+    state = pyclaw.State(domain, solver.num_eqn, num_aux)
+    state.problem_data.update(DATA, **(data or {}))
+    state.q[...] = initial(*state.grid.p_centers)
+    return solver, pyclaw.Solution(state, domain)
+
+
+def sine(x):
+    return np.sin(2 * np.pi * x)
+
+
+def square(x):
+    return 1.0 * (abs(x - 0.5) < 0.25)
+
+
+def burgers(cells=64, **attributes):
+    return problem("burgers_1D", cells, lambda x: 0.5 + sine(x), **attributes)
+
+
+def gas(density, velocity, pressure):
+    """The conserved variables in 1D."""
+    density, velocity, pressure = np.broadcast_arrays(density, velocity, pressure)
+    return np.array([density, density * velocity, pressure / 0.4 + 0.5 * density * velocity**2])
+
+
+def pressure_of(q, num_dim):
+    return 0.4 * (q[num_dim + 1] - 0.5 * (q[1 : num_dim + 1] ** 2).sum(axis=0) / q[0])
+
+
+def controller(solver, solution, **attributes):
+    claw = pyclaw.Controller()
+    claw.solver, claw.solution, claw.output_format, claw.verbosity = solver, solution, None, 2
+    for key, value in attributes.items():
+        setattr(claw, key, value)
+    return claw
+
+
+def total_variation(values):
+    values = np.ravel(values)
+    return np.abs(values - np.roll(values, 1)).sum()
+
+
+def single_steps(solver, solution, tend):
+    """The initial q, and q after each step until one passes ``tend``."""
+    yield solution.q.copy()
+    while solution.t < tend:
+        solver.evolve_to_time(solution)
+        yield solution.q.copy()
+
+
+def assert_within_ssp_bound(history, name):
+    """Theorem 1, as far as the record shows it. A formula may leave out its older states."""
+    for table in (history, history.outputs):
+        assert np.all(table.h > 0)
+        assert np.all(table.ssp_coefficient > 0)
+    steps = method_named(name).steps
+    h, h_fe, coefficient = history.h, history.h_fe, history.ssp_coefficient
+    for n, starting in enumerate(history.starting):
+        mu = h_fe[n] if starting else h_fe[max(0, n + 1 - steps) : n + 1].min()
+        assert h[n] <= coefficient[n] * mu * (1 + 1e-12)
+    outputs = history.outputs
+    assert np.all(outputs.h <= outputs.ssp_coefficient * outputs.h_fe * (1 + 1e-12))
+
+
+def python(*arguments, check=True, **options):
+    """Run Python in a process of its own."""
+    command = [sys.executable, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+    assert not check or result.returncode == 0, result.stdout + result.stderr
+    return result

@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import pytest
+from clawpack.pyclaw.examples.burgers_1d import burgers_1d
+from support import python
+
+SCRIPT = """
+import sys
+from clawpack import pyclaw, riemann
+from clawpack.pyclaw.util import run_app_from_main
+
+def setup(cells=10):
+    claw = pyclaw.Controller()
+    claw.solver = pyclaw.%s(riemann.burgers_1D)
+    claw.solver.all_bcs = pyclaw.BC.periodic
+    domain = pyclaw.Domain([0.0], [1.0], [cells])
+    claw.solution = pyclaw.Solution(1, domain)
+    claw.solution.q[0] = domain.grid.x.centers
+    return claw
+
+if __name__ == "__main__":
+    claw = run_app_from_main(setup)
+    print("ran", getattr(claw.solver, "time_integrator", None), claw.solution.q.size)
+"""
+
+
+def runner(*arguments, check=True):
+    return python("-m", "ssplmm_claw", *arguments, check=check)
+
+
+def test_a_script_without_the_option():
+    Path("script.py").write_text(SCRIPT % "SharpClawSolver1D")
+    assert "ran SSPMSV53 17" in runner("script.py", "time_integrator=SSPMSV53", "cells=17").stdout
+
+
+def test_a_script_whose_default_is_the_classic_solver():
+    runner(burgers_1d.__file__)
+    assert Path("_output/fort.q0010").exists()
+
+
+def test_a_script_that_never_uses_the_method():
+    Path("script.py").write_text(SCRIPT % "ClawSolver1D")
+    result = runner("script.py", check=False)
+    assert result.returncode == 1
+    assert "SSPMSV43 was not used" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [([], "path of a PyClaw script"), ([__file__, "time_integrator=SSPMSV33"], "at least 4")],
+)
+def test_bad_arguments(arguments, message):
+    result = runner(*arguments, check=False)
+    assert result.returncode == 2
+    assert message in result.stderr
+
+
+def test_help_and_list():
+    assert "time_integrator=" in runner("--help").stdout
+    rows = [line.split() for line in runner("--list").stdout.splitlines()]
+    assert ["SSPMSV43", "4", "3", "0.3333", "10"] in rows
+
+
+def test_only_register_patches_pyclaw():
+    code = """
+import ssplmm_claw
+from clawpack import pyclaw, riemann
+from clawpack.pyclaw.sharpclaw.solver import SharpClawSolver2D as stock
+members = dict(vars(stock.__base__))
+ssplmm_claw.SharpClawSolver2D
+assert pyclaw.SharpClawSolver2D is stock
+ssplmm_claw.register()
+first = pyclaw.SharpClawSolver2D
+ssplmm_claw.register()
+assert pyclaw.SharpClawSolver2D is first and dict(vars(stock.__base__)) == members
+solver = first(riemann.advection_2D)
+print(isinstance(solver, stock), solver.time_integrator, solver.cfl_fe)
+"""
+    assert python("-c", code).stdout.split() == ["True", "SSP104", "0.25"]

@@ -1,0 +1,108 @@
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from runpy import run_module
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+import pytest
+from ssplmm_claw.examples import shock_bubble, step_recursion
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run(name, *options):
+        monkeypatch.setattr(sys, "argv", [name, *options])
+        run_module(f"ssplmm_claw.examples.{name}", run_name="__main__", alter_sys=True)
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("advection_convergence", ["sizes=[16,32]", "time_integrator=SSPMSV32"]),
+        ("burgers", []),
+        ("woodward_colella", ["tfinal=0.01", "backend=clawpack", "tfluct_solver=False"]),
+        ("shallow_water", ["num_cells=20"]),
+        ("shock_bubble", ["mx=40", "my=10"]),
+        ("sedov", ["num_cells=16", "tfinal=0.1"]),
+    ],
+)
+def test_report_and_pictures(run, name, options):
+    report = run(name, "outdir=out", *options)
+    assert all(word in report for word in (" steps, ", "efficiency s = 0.", "run time"))
+    for kind in ("solution", "steps"):
+        (picture,) = Path("out").glob(f"*_{kind}.png")
+        assert str(picture.resolve()) in report
+
+
+@pytest.mark.parametrize("name", ["orders", "step_recursion"])
+def test_figures_without_a_pde(run, name):
+    run(name)
+    assert Path(f"_output/{name}.png").exists()
+
+
+@pytest.mark.parametrize("name", ["burgers", "shallow_water"])
+def test_htmlplot(run, name):
+    run(name, "htmlplot=1", "num_cells=12", "num_output_times=1")
+    assert Path("_plots/frame0001fig0.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ("cells=3", "no option"),
+        ("num_cells=0", "positive"),
+        ("time_integrator=x", "SSPMSV43"),
+        ("3", "key=value"),
+    ],
+)
+def test_bad_options(run, option, message):
+    with pytest.raises(SystemExit, match=message):
+        run("burgers", option)
+
+
+def test_help(run):
+    assert "steepens" in run("burgers", "--help")
+
+
+@pytest.mark.skipif(find_spec("petsc4py") is not None, reason="petsc4py is installed")
+def test_use_petsc_says_what_to_install(run):
+    with pytest.raises(SystemExit, match="python3-petsc4py-real"):
+        run("burgers", "use_petsc=1")
+
+
+def test_a_petsc4py_that_petclaw_fails_on(run, monkeypatch):
+    fake = ModuleType("petsc4py")
+    fake.__version__, fake.PETSc = "3.26.0", SimpleNamespace()
+    monkeypatch.setitem(sys.modules, "petsc4py", fake)
+    with pytest.raises(SystemExit, match="3.26.0.*3.18 is known to work"):
+        run("burgers", "use_petsc=1")
+
+
+def test_shock_bubble_against_the_example_of_clawpack():
+    from clawpack.pyclaw.examples.euler_2d import shock_bubble_interaction as theirs
+
+    expected = theirs.setup(solver_type="sharpclaw", mx=160, my=40).solution.state
+    claw = shock_bubble.setup(160, 40)
+    state = claw.solution.state
+    beyond = state.grid.x.centers > 0.2  # theirs has no shock in the initial data
+    np.testing.assert_allclose(state.q[:, beyond], expected.q[:, beyond], atol=1e-4)
+    qbc = np.zeros((5, 3, 1))
+    theirs.incoming_shock(expected, None, 0.0, qbc, None, 3)
+    np.testing.assert_allclose(state.q[:, 0, 0], qbc[:, 0, 0])
+    state.q[1:3] = np.random.default_rng(0).uniform(-0.1, 0.1, state.q[1:3].shape)
+    expected.q = state.q
+    source = claw.solver.dq_src(claw.solver, state, 0.1)
+    np.testing.assert_allclose(source, theirs.dq_Euler_radial(None, expected, 0.1), rtol=1e-12)
+
+
+def test_the_recursion_stays_between_its_extremes():
+    n = np.arange(200)
+    low, h, high = map(step_recursion.greedy_steps, (0.5 + 0 * n, 1 + np.sin(n) / 2, 1.5 + 0 * n))
+    assert np.all((np.array(low) <= h) & (np.array(h) <= high))
+    assert (low[-1], high[-1]) == pytest.approx((0.25, 0.75))

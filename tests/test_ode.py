@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from ssplmm_claw.examples import orders
+from support import python
+
+from ssplmm_claw import SSPMSV, StepError, solve
+
+
+def decay(t, u):
+    return -u
+
+
+@pytest.mark.parametrize(
+    "name", ["SSPMSV32", "SSPMSV43", "SSPMSV63", "SSPMSV84", "SSPMSV104", "SSPMSV125"]
+)
+def test_order_at_outputs_with_varying_bound(name):
+    observed = np.log2(orders.error(name, 256) / orders.error(name, 512))
+    assert observed == pytest.approx(int(name[-1]), abs=0.15)
+
+
+def test_outputs_do_not_change_the_run(method):
+    few, many = (solve(decay, (0, 2), 1.0, 0.05, method, t) for t in ([2], np.linspace(0, 2, 301)))
+    assert few.u[-1] == many.u[-1]
+    np.testing.assert_array_equal(few.step_history.h, many.step_history.h)
+
+
+def test_any_shape_and_inputs_stay_as_they_are():
+    u0 = np.asfortranarray(np.arange(6.0).reshape(2, 3))
+    buffer, original = np.empty((2, 3)), u0.copy()
+
+    def careless(t, u):
+        np.negative(u, out=buffer)
+        u[...] = np.nan
+        return buffer
+
+    result = solve(careless, (0, 1), u0, 0.01)
+    np.testing.assert_array_equal(u0, original)
+    np.testing.assert_allclose(result.u, np.multiply.outer(np.exp(-result.t), u0), rtol=1e-6)
+
+
+def test_complex_and_backwards():
+    result = solve(lambda t, u: 1j * u, (1, 0), [1 + 0j], 0.01, t_eval=[0.5, 0])
+    np.testing.assert_allclose(result.u[:, 0], np.exp([-0.5j, -1j]), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "h_fe", [-1.0, 0, np.nan, None, lambda t, u: np.nan, lambda t, u: 0.1 - (t > 0.3)]
+)
+def test_bad_bound(h_fe):
+    with pytest.raises(ValueError, match="h_fe.*positive"):
+        solve(decay, (0, 1), 1.0, h_fe)
+
+
+@pytest.mark.parametrize("t_eval", [[0.5, 0.2], [2.0], [np.nan]])
+def test_bad_output_times(t_eval):
+    with pytest.raises(ValueError, match="t_eval"):
+        solve(decay, (0, 1), 1.0, 0.1, t_eval=t_eval)
+
+
+def test_failure_keeps_the_solution_so_far():
+    with pytest.raises(StepError, match=r"index \(1,\)") as caught:
+        solve(lambda t, u: np.array([1, np.nan if t > 0.5 else 1]), (0, 1), [0, 0], 0.1)
+    result = caught.value.result
+    assert 0.4 < result.t[-1] <= 0.5
+    np.testing.assert_allclose(result.u[-1], result.t[-1])
+
+
+def test_collapsing_step():
+    with pytest.raises(StepError, match="too small to advance"):
+        solve(decay, (0, 2), 1.0, lambda t, u: 0.1 * abs(1 - t))
+
+
+@pytest.mark.parametrize(("steps", "order", "error"), [(4, 3, 1e-6), (12, 5, 1e-9)])
+def test_solve_ivp_with_outputs_dense_output_and_events(steps, order, error):
+    def half(t, u):
+        return u[0] - 0.5
+
+    options = {"method": SSPMSV, "h_fe": 0.01, "steps": steps, "order": order}
+    t = np.linspace(0, 1, 23)
+    result = solve_ivp(decay, (0, 1), [1.0], t_eval=t, dense_output=True, events=half, **options)
+    assert result.success
+    np.testing.assert_allclose(result.y[0], np.exp(-t), atol=error)
+    np.testing.assert_allclose(result.sol(t**2)[0], np.exp(-(t**2)), atol=error)
+    assert result.t_events[0] == pytest.approx([np.log(2)], abs=error)
+    half.terminal = True
+    assert solve_ivp(decay, (0, 1), [1.0], events=half, **options).t[-1] == pytest.approx(np.log(2))
+
+
+def test_solve_ivp_reports_failure():
+    result = solve_ivp(lambda t, u: u * (np.nan if t > 0.5 else 1), (0, 1), [1.0], SSPMSV, h_fe=0.1)
+    assert not result.success
+    assert "not finite" in result.message
+
+
+def test_clawpack_is_not_imported():
+    code = (
+        "import sys, ssplmm_claw as s; s.SSPMSV;"
+        "s.solve(lambda t, u: -u, (0, 1), 1., .1, 'SSPMSV84');"
+        "print('clawpack' in sys.modules)"
+    )
+    assert python("-c", code).stdout.strip() == "False"
