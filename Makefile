@@ -1,0 +1,54 @@
+# Every target does its own set-up, into .venv (.venv-mpi for the MPI ones).
+PYTHON ?= python3
+export PYTHON
+BIN := .venv/bin
+EXAMPLE := $(BIN)/python -m ssplmm_claw.examples
+SOURCES := pyproject.toml setup.py tools/setup.sh
+
+.PHONY: demo test test-slow test-mpi lint paper bench bench-mpi docs gallery
+
+demo: .venv/ready
+	$(EXAMPLE).burgers
+	$(EXAMPLE).shallow_water
+	@echo "The pictures are in $(CURDIR)/_output"
+
+test: .venv/ready
+	$(BIN)/pytest
+
+test-slow: .venv/ready
+	$(BIN)/pytest -m slow
+
+test-mpi: .venv-mpi/ready
+	.venv-mpi/bin/pytest -m mpi tests/mpi
+	.venv-mpi/bin/pytest tests/formulas tests/kernels tests/test_ode.py
+
+lint: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+paper: .venv/ready
+	$(EXAMPLE).paper
+
+bench: .venv/ready
+	$(BIN)/python -m benchmarks
+
+bench-mpi: .venv-mpi/ready
+	.venv-mpi/bin/python -m benchmarks mpi
+
+docs: .venv/ready
+	$(BIN)/sphinx-build -W --keep-going -q docs build/html
+	@echo "The manual is in $(CURDIR)/build/html"
+
+gallery: .venv/ready
+	for name in advection_convergence burgers woodward_colella shallow_water shock_bubble \
+	    sedov orders step_recursion; do $(EXAMPLE).$$name || exit 1; done
+	$(BIN)/python tools/gallery.py
+
+.venv/ready: $(SOURCES)
+	sh tools/setup.sh .venv
+	touch $@
+
+.venv-mpi/ready: $(SOURCES)
+	sh tools/setup.sh .venv-mpi --mpi
+	touch $@

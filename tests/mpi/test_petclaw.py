@@ -1,0 +1,111 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from ssplmm_claw.examples import burgers
+
+from benchmarks.launch import MPI_ENVIRONMENT, mpi_python
+
+pytestmark = pytest.mark.mpi
+
+SCENARIOS = Path(__file__).with_name("scenarios.py")
+
+
+def launch(ranks, *arguments, cwd=None, **variables):
+    command = [*mpi_python(ranks, 180), *map(str, arguments)]
+    environment = {**MPI_ENVIRONMENT, "MPLBACKEND": "Agg", **variables}
+    result = subprocess.run(
+        command, capture_output=True, text=True, timeout=200, env=environment, cwd=cwd
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result
+
+
+def outcomes(ranks, *arguments):
+    launch(ranks, SCENARIOS, *arguments)
+    return [json.loads(Path(f"rank{rank}.json").read_text()) for rank in range(ranks)]
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("serial")
+    launch(1, SCENARIOS, "results", "serial", cwd=folder)
+    return dict(np.load(folder / "results.npz"))
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3, 4])
+def test_ranks_match_the_serial_run(serial, ranks):
+    launch(ranks, SCENARIOS, "results", "petsc")
+    parallel = np.load("results.npz")
+    for name, expected in serial.items():
+        tolerance = 1e-9 if name.endswith("compiled") else 1e-5
+        np.testing.assert_allclose(parallel[name], expected, rtol=0, atol=tolerance, err_msg=name)
+
+
+@pytest.mark.parametrize("backend", ["compiled", "clawpack"])
+def test_a_failure_on_one_rank_is_raised_on_all(backend):
+    reports = outcomes(3, "failures", backend)
+    for name, kind in {"data": "StepError", "later": "StepError", "bounds": "ValueError"}.items():
+        for report in reports:
+            assert report[name][0] == kind
+            assert "cell 90 (x = 0.905)" in report[name][1]
+    for name in ("before_step", "dq_src", "gauge"):
+        assert [report[name][0] for report in reports] == ["StepError"] * 2 + ["ZeroDivisionError"]
+        assert "ZeroDivisionError" in reports[0][name][1]
+    for name in reports[0]:
+        assert len({report[name][2] for report in reports}) == 1
+
+
+def test_one_exchange_and_one_reduction_for_each_step():
+    for report in outcomes(2, "communication"):
+        for counts in report.values():
+            evaluations = counts.pop("evaluations")
+            assert evaluations > 10
+            assert counts.pop("threads") <= max(1, os.cpu_count() // 2)
+            # Each call begins by asking whether any rank has edited the solution.
+            assert counts == {"get_qbc_from_q": evaluations, "gather": evaluations + 1}
+
+
+@pytest.mark.parametrize("order", ["first", "last"])
+def test_register(order):
+    (claw := burgers.setup(101)).run()
+    expected = ["SSP104", "compiled", len(claw.solver.step_history)]
+    assert outcomes(2, "registered", order) == [expected] * 2
+
+
+@pytest.mark.parametrize(
+    "example",
+    [
+        "advection_convergence sizes=[16,32]",
+        "burgers htmlplot=1 num_output_times=1",
+        "woodward_colella tfinal=0.002",
+        "shallow_water num_cells=21",
+        "shock_bubble mx=41 my=11",
+        "sedov num_cells=15 tfinal=0.1",
+        "step_recursion",
+    ],
+)
+def test_examples_speak_once(example):
+    name, *options = example.split()
+    lines = launch(
+        2, "-m", f"ssplmm_claw.examples.{name}", "use_petsc=1", *options
+    ).stdout.splitlines()
+    pictures = [line for line in lines if line.startswith("picture")]
+    assert 0 < len(pictures) == len(set(pictures))
+    assert sum("run time" in line for line in lines) == {
+        "advection_convergence": 2,
+        "step_recursion": 0,
+    }.get(name, 1)
+    assert Path("_plots/frame0001fig0.png").exists() == ("htmlplot=1" in options)
+
+
+def test_ranks_that_compile_at_once(tmp_path):
+    command = "-m", "ssplmm_claw.examples.burgers", "use_petsc=1"
+    cold, warm = (launch(4, *command, NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2))
+    assert cold.stderr.count("compiling kernels") <= 1
+    assert "compiling" not in warm.stderr
+    assert "1609 steps" in cold.stdout
+    assert "1609 steps" in warm.stdout
