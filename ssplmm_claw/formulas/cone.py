@@ -8,42 +8,32 @@ new time lies in the cone of the columns. That is a linear programme, of feasibi
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dgesv
 from scipy.optimize import brentq, nnls
 
+from .._jit import compiled
 from .._types import Array
+from . import cone_kernels as kernels
 
 Support = NDArray[np.intp]
-
-_RESIDUAL = 2e-14  # in the order conditions, relative to the basis at the new time
-_MOST_NEWTON_STEPS = 12
-
-
-@cache
-def _derivative_matrix(order: int) -> Array:
-    return np.vstack([chebyshev.chebder(np.eye(order + 1)), np.zeros(order + 1)]).T
 
 
 class Cone:
     """The columns for delta_0 … delta_{k-1}, gamma_0 … gamma_{k-1}, in the Chebyshev basis."""
 
     def __init__(self, past: Sequence[float], mu: float, order: int) -> None:
-        times = np.array([0.0, *accumulate(past)])
-        self._scale = 2.0 / float(times[-1])
         self._order = order
-        angles = np.arccos(np.minimum(times * self._scale - 1.0, 1.0))
-        values = np.cos(np.arange(order + 1.0)[:, None] * angles)
-        slopes = _derivative_matrix(order) @ values
-        self._columns = np.concatenate((values, values + (mu * self._scale) * slopes), axis=1)
+        self._columns = np.empty((order + 1, 2 * len(past) + 2))
+        self._scratch = np.empty((2, order + 1))
+        fill = _kernel("fill_columns")
+        self._scale = fill(np.array(past, dtype=float), mu, self._scratch, self._columns)
 
     def weights(self, h: float) -> Array | None:
         """Non-negative weights that meet the order conditions for a step h, if there are any."""
-        target = self._basis(h)[0]
+        target = self._basis(h)
         weights = self._nearest(target)
         return weights if self._is_exact(weights, target) else None
 
@@ -53,11 +43,11 @@ class Cone:
         # Next to the cone the cuts stall in round-off; a growing retreat then steps inside.
         retreat = 1e-13
         while retreat < 0.5:
-            target = self._basis(h)[0]
+            target = self._basis(h)
             weights = self._nearest(target)
             if self._is_exact(weights, target):
                 return h, weights
-            found = self.exit_through(weights.nonzero()[0], h)
+            found = self.exit_through(np.flatnonzero(weights), h)
             if found is not None:
                 return found
             # The residual separates the target from the cone, so step back to its plane.
@@ -71,46 +61,20 @@ class Cone:
 
     def exit_through(self, support: Support, guess: float) -> tuple[float, Array] | None:
         """The step that leaves the cone through these columns' face, if that is where it leaves."""
-        order = self._order
-        if len(support) != order:
+        size = self._order + 1
+        if len(support) != self._order:
             return None
-        # With the tangent as last column, the inverse's last row is the face's outward normal.
-        matrix = np.empty((order + 1, order + 1))
-        matrix[:, :order] = self._columns[:, support]
-        matrix[:, order] = self._basis(guess)[1]
-        _, _, inverse, singular = dgesv(matrix, _identity(order + 1))
-        normal = inverse[order]
-        if singular or max((normal @ self._columns).tolist()) > 1e-11 * guess:
-            return None
-        h = guess
-        for _ in range(_MOST_NEWTON_STEPS):
-            target, tangent = self._basis(h)
-            correction = float(normal @ target) / float(normal @ tangent)
-            h -= correction
-            if not 0.0 < h < 4.0 * guess:
-                return None
-            if abs(correction) < 1e-8 * h:  # the next one would be round-off
-                break
-        target = self._basis(h)[0]
-        on_face = inverse[:order] @ target
-        weights = np.zeros(self._columns.shape[1])
-        weights[support] = on_face
-        if min(on_face.tolist()) < 0.0 or not self._is_exact(weights, target):
-            return None
-        return h, weights
+        arrays = self._scratch, np.empty((size, 2 * size)), np.zeros(self._columns.shape[1])
+        h = _kernel("exit_through")(self._columns, support, guess, self._scale, *arrays)
+        return (h, arrays[-1]) if h else None
 
     def _basis(self, h: float) -> Array:
-        """The basis at the new time, and its derivative with respect to h."""
-        scale = self._scale
-        x = 1.0 + h * scale
-        values, slopes = [1.0, x], [0.0, scale]
-        for _ in range(self._order - 1):
-            slopes.append(2.0 * (scale * values[-1] + x * slopes[-1]) - slopes[-2])
-            values.append(2.0 * x * values[-1] - values[-2])
-        return np.array((values, slopes))
+        """The basis at the new time."""
+        _kernel("fill_basis")(h, self._scale, self._scratch)
+        return self._scratch[0].copy()
 
     def _height(self, h: float, plane: Array) -> float:
-        return float(plane @ self._basis(h)[0])
+        return float(plane @ self._basis(h))
 
     def _nearest(self, target: Array) -> Array:
         try:
@@ -120,9 +84,9 @@ class Cone:
 
     def _is_exact(self, weights: Array, target: Array) -> bool:
         residual = self._columns @ weights - target
-        return bool(residual @ residual <= (_RESIDUAL * target[-1]) ** 2)
+        return bool(residual @ residual <= (kernels.RESIDUAL * target[-1]) ** 2)
 
 
 @cache
-def _identity(size: int) -> Array:
-    return np.eye(size)
+def _kernel(name: str) -> Any:
+    return compiled(getattr(kernels, name), getattr(kernels, name.upper()))
