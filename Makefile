@@ -3,6 +3,8 @@ PYTHON ?= python3
 export PYTHON
 BIN := .venv/bin
 EXAMPLE := $(BIN)/python -m ssplmm_claw.examples
+# In a worker, a Fortran STOP fails its test. Without one, it would end pytest with status 0.
+WORKERS := -n auto --maxprocesses 4
 SOURCES := pyproject.toml setup.py tools/setup.sh
 
 .PHONY: demo test test-slow test-mpi lint paper bench bench-mpi docs gallery
@@ -13,14 +15,14 @@ demo: .venv/ready
 	@echo "The pictures are in $(CURDIR)/_output"
 
 test: .venv/ready
-	$(BIN)/pytest
+	$(BIN)/pytest $(WORKERS)
 
 test-slow: .venv/ready
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow -n 1
 
 test-mpi: .venv-mpi/ready
 	.venv-mpi/bin/pytest -m mpi tests/mpi
-	.venv-mpi/bin/pytest tests/formulas tests/kernels tests/test_ode.py
+	.venv-mpi/bin/pytest $(WORKERS) tests/formulas tests/kernels tests/test_ode.py
 
 lint: .venv/ready
 	$(BIN)/ruff check .

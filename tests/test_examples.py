@@ -87,7 +87,7 @@ def test_a_petsc4py_that_petclaw_fails_on(run, monkeypatch):
 def test_shock_bubble_against_the_example_of_clawpack():
     from clawpack.pyclaw.examples.euler_2d import shock_bubble_interaction as theirs
 
-    expected = theirs.setup(solver_type="sharpclaw", mx=160, my=40).solution.state
+    expected = theirs.setup(mx=160, my=40).solution.state
     claw = shock_bubble.setup(160, 40)
     state = claw.solution.state
     beyond = state.grid.x.centers > 0.2  # theirs has no shock in the initial data

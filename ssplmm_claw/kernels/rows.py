@@ -73,6 +73,16 @@ def as_integers(context: Any, pointer: Any) -> Any:
 
 
 @intrinsic
+def reals_at(context: Any, address: Any) -> Any:
+    """A pointer to the float64 values at ``address``."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(_ROWS))
+
+    return _ROWS(types.intp), build
+
+
+@intrinsic
 def call(context: Any, address: Any, values: Any) -> Any:
     """Call the row kernel at ``address`` with a tuple of pointers and integers."""
 

@@ -9,6 +9,8 @@ class Backend(Protocol):
     name: str
     #: Whether ``rate`` takes the cells from ``state.q`` rather than from ``u``.
     reads_state: bool
+    #: Whether it shows that state to code of the user's, or to PETSc.
+    exposes_state: bool
     #: Whether ``rate`` has added ``dq_src`` already.
     includes_source: bool
     threads: int

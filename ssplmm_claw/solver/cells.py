@@ -1,6 +1,7 @@
 """PyClaw's array ``state.q`` beside the stepper's flat vectors."""
 
 import sys
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,6 @@ class Cells:
         self._petsc = petsc
         self._lower, self._widths = np.array(patch.lower_global), np.array(patch.delta)
         self._offset = np.rint((grid.lower - self._lower) / self._widths).astype(int)
-        self._q = np.empty(0)
-        self._references_if_private = self._references() + 1  # the state's
 
     def shaped(self, flat: Array) -> Array:
         return flat.reshape(self.shape, order="F")
@@ -32,15 +31,16 @@ class Cells:
 
     def show(self, state: Any, t: float, u: Array) -> None:
         """Put a copy of ``u`` into the state."""
-        if self._petsc:
-            state.q[...] = self.shaped(u)
+        # PyClaw makes a new q for each step, so scripts keep old ones without copying them.
+        if not (self._petsc or self._is_private(state)):
+            state.q = self.shaped(u).copy(order="F")
         else:
-            # PyClaw makes a new q for each step, so scripts keep old ones without copying them.
-            if state.q is not self._q or self._references() > self._references_if_private:
-                self._q = np.empty(self.shape, order="F")
-            self._q[...] = self.shaped(u)
-            state.q = self._q
+            state.q[...] = self.shaped(u)
         state.t = t
+
+    def lend(self, state: Any, t: float, u: Array) -> None:
+        """Put ``u`` itself into the state, for code that neither changes nor keeps it."""
+        state.q, state.t = self.shaped(u), t
 
     def shows(self, state: Any, u: Array) -> bool:
         return not differ(self.flat(state.q), u)
@@ -56,5 +56,19 @@ class Cells:
         bad = ~np.isfinite(flat)
         return self.describe(int(bad.argmax()) // self.shape[0]) if bad.any() else None
 
-    def _references(self) -> int:
-        return sys.getrefcount(self._q)
+    def _is_private(self, state: Any) -> bool:
+        """Whether q is an array like ours, that nothing but the state refers to."""
+        return (
+            _references(state) == _ONLY_THE_STATE
+            and (flags := state.q.flags).owndata
+            and flags.f_contiguous
+            and flags.writeable
+            and (state.q.shape, state.q.dtype) == (self.shape, float)
+        )
+
+
+def _references(state: Any) -> int:
+    return sys.getrefcount(state.q)
+
+
+_ONLY_THE_STATE = _references(SimpleNamespace(q=np.empty(1)))

@@ -8,8 +8,10 @@ import numpy as np
 from .._types import Array
 from ..kernels.vectors import all_finite
 from .cells import Cells
+from .edits import CALLBACKS
 from .halo import Halo
-from .options import overridden
+from .options import overridden, riemann_name
+from .stop_guard import GUARDED, guarded
 
 
 class ClawpackBackend:
@@ -17,16 +19,25 @@ class ClawpackBackend:
     reads_state = True
     threads = 1
 
-    def __init__(self, solver: Any, cells: Cells, halo: Halo) -> None:
+    def __init__(self, solver: Any, cells: Cells, halo: Halo, petsc: bool) -> None:
         self.includes_source = overridden(solver, "dq") is not None
         self._cells, self._halo = cells, halo
+        name = riemann_name(solver)
+        self._guard = guarded(name) if name in GUARDED else None
+        replaced = overridden(solver, "dq", "dq_hyperbolic", "_apply_bcs", "_bc_lower", "_bc_upper")
+        self.exposes_state = self._always_exposes = petsc or replaced is not None
 
     def refresh(self, solver: Any, state: Any) -> None:
-        """PyClaw reads all its options afresh for each evaluation."""
+        self.exposes_state = self._always_exposes or any(getattr(solver, n) for n in CALLBACKS)
 
     def rate(self, solver: Any, state: Any, u: Array, f: Array) -> float:
         solver.cfl.set_global_max(0.0)
         increment = solver.dq if self.includes_source else solver.dq_hyperbolic
-        dq = self._halo.around(increment, solver, state)
+        attributes = vars(solver)  # PyClaw's __setattr__ is slow
+        given, attributes["rp"] = solver.rp, self._guard or solver.rp
+        try:
+            dq = self._halo.around(increment, solver, state)
+        finally:
+            attributes["rp"] = given
         np.multiply(dq, 1.0 / solver.dt, out=self._cells.shaped(f))
         return float(solver.cfl.get_cached_max()) / solver.dt if all_finite(u, f) else nan

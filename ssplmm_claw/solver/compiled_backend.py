@@ -26,8 +26,7 @@ def obstacle(solver: Any, state: Any) -> str | None:
     if solver.kernel_language != "Fortran":
         return f"kernel_language is {solver.kernel_language!r}"
     if name not in EQUATIONS:
-        kind = "the user's own Riemann solver" if name is None else name
-        return f"there are kernels for Clawpack's {', '.join(EQUATIONS)}, but not for {kind}"
+        return "they lack " + (name or "the user's own Riemann solver")
     equation, euler = EQUATIONS[name], name == "euler_with_efix_1D"
     if (state.num_eqn, solver.num_waves) != (equation.components, equation.waves):
         return f"num_eqn or num_waves is not that of {name}"
@@ -51,6 +50,7 @@ def obstacle(solver: Any, state: Any) -> str | None:
 class CompiledBackend:
     name = "compiled"
     includes_source = False
+    exposes_state = True
 
     def __init__(
         self,

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
-_EQUATION = (
-    *("bc_lower", "bc_upper", "aux_bc_lower", "aux_bc_upper", "reflect_index"),
+CALLBACKS = (
     *("user_bc_lower", "user_bc_upper", "user_aux_bc_lower", "user_aux_bc_upper"),
-    *("before_step", "dq_src", "dt_fe_limit", "cfl_fe"),
+    *("before_step", "dq_src", "dt_fe_limit"),
+)
+_EQUATION = (
+    *("bc_lower", "bc_upper", "aux_bc_lower", "aux_bc_upper", "reflect_index", "cfl_fe"),
+    *CALLBACKS,
 )
 _SCHEME = (
     *("time_integrator", "backend", "bounds", "rp", "fmod", "tfluct", "tfluct_solver", "fwave"),

@@ -73,7 +73,8 @@ class Problem:
     def evaluate(self, point: Point, stage: bool) -> None:
         solver = self.solver
         if solver.before_step is not None or self.backend.reads_state:
-            self.cells.show(self.state, point.t, point.u)
+            put = self.cells.show if self.backend.exposes_state else self.cells.lend
+            put(self.state, point.t, point.u)
             solver.__dict__["dt"] = max(point.h, _SHORTEST_DT)  # PyClaw's __setattr__ is slow
         if self._alone:
             if solver.before_step is not None:
@@ -195,7 +196,7 @@ class Problem:
         check_fortran_sizes(solver, state)
         if solver.backend == "auto" and self.ranks.rank == 0:
             _log.info(f"Using Clawpack's kernels, not the compiled ones: {reason}.")
-        return ClawpackBackend(solver, self.cells, self.halo)
+        return ClawpackBackend(solver, self.cells, self.halo, self.ranks.petsc)
 
 
 def _remedy(solver: Any, backend: Backend) -> str:

@@ -42,11 +42,11 @@ class Workspace:
             parameters, max(grid.num_cells), solver.num_ghost, state.num_eqn, True
         )
         self._found: _Contents | None = None
-        self._depth = 0
+        self._depth, self._seeded = 0, False
 
     def __enter__(self) -> None:
         if self._depth == 0:
-            self._found = _read(self._module)
+            self._found, self._seeded = _read(self._module), False
             _install(self._module, self._own)
         self._depth += 1
 
@@ -55,17 +55,26 @@ class Workspace:
         if self._depth == 0:
             _install(self._module, self._found if self._module.workspace.work_alloc else None)
 
+    def _seed(self, state: Any) -> None:
+        """Fill the edge values that no reconstruction sets, yet a Riemann solver may stop over."""
+        workspace = self._module.workspace
+        cell = state.q[(slice(None), *[0] * (state.q.ndim - 1), None)]
+        workspace.ql[...] = workspace.qr[...] = cell
+        self._seeded = True
+
     def call(self, function: Callable[[Any], Any], state: Any) -> Any:
         """``function(state)``, safe from the destructor of a stock solver."""
-        if self._depth and self._found is None:
+        if self._depth and self._seeded and self._found is None:
             return function(state)
         collecting = gc.isenabled()
         gc.disable()
         try:
             with self:
                 if not self._module.workspace.work_alloc:
-                    self._found = None
+                    self._found, self._seeded = None, False
                     _install(self._module, self._own)
+                if not self._seeded:
+                    self._seed(state)
                 return function(state)
         finally:
             if collecting:

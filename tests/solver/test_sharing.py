@@ -109,3 +109,23 @@ with ThreadPoolExecutor(4) as pool:
 with multiprocessing.get_context("fork").Pool(2) as pool:
     assert np.array_equal(pool.map_async(job, gammas).get(200), expected)
 """)
+
+
+def test_riemann_solvers_that_would_stop_the_process():
+    assert survives("""
+import pytest
+
+def apart(speed, extra):
+    return lambda x, *yz: [1 + 0 * x, speed * np.sign(x - 0.5), 0 * x, 0 * x,
+                           0.1 + speed**2 / 2 + 0 * x, *[0 * x] * extra]
+
+for name, cells, extra in (("euler_3D", (30, 4, 4), 0), ("mhd_roe_1D", 30, 3)):
+    options = dict(bc=1, data={"gamma1": 0.4}, cfl_desired=0.02, cfl_max=0.03)
+    solver, solution = problem(name, cells, apart(4.0, extra), **options)
+    with pytest.raises(ssplmm_claw.StepError, match=r"cell \\(?1[2-7]"):
+        solver.evolve_to_time(solution, 0.1)
+    assert np.isfinite(solution.q).all() and solver.rp is getattr(riemann, name)
+    guarded = alone(*problem(name, cells, apart(0.05, extra), **options))
+    plain = alone(*problem(name, cells, apart(0.05, extra), time_integrator="SSP104", **options))
+    assert np.allclose(guarded, plain, atol=1e-4) and np.ptp(guarded[0]) > 0.05
+""")
