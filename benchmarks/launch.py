@@ -1,7 +1,10 @@
-"""The command that starts ranks on this machine alone, with Open MPI."""
+"""Start measurements in processes of their own, and MPI ranks on this machine alone."""
 
+import json
 import os
+import subprocess
 import sys
+from typing import Any
 
 MPI_ENVIRONMENT = {
     **os.environ,
@@ -14,3 +17,13 @@ def mpi_python(ranks: int, seconds: int) -> list[str]:
     """A run that hangs is ended after ``seconds``."""
     options = ["--oversubscribe", "--mca", "btl", "self,vader", "--timeout", str(seconds)]
     return ["mpiexec", *options, "-n", str(ranks), sys.executable]
+
+
+def measured(threads: int = 1, ranks: int = 0, **job: Any) -> dict[str, Any]:
+    """The figures of ``benchmarks.measure``, from a fresh process, or from ``ranks`` of them."""
+    python = mpi_python(ranks, 300) if ranks else [sys.executable]
+    job = {**job, "use_petsc": True} if ranks else job
+    command = [*python, "-m", "benchmarks.measure", json.dumps(job)]
+    environment = {**MPI_ENVIRONMENT, "NUMBA_NUM_THREADS": str(threads)}
+    output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
+    return json.loads(output.stdout.splitlines()[-1])

@@ -1,0 +1,26 @@
+"""Measure speed and memory beside stock PyClaw."""
+
+import argparse
+import os
+import platform
+
+from .accuracy import accuracy
+from .footprint import memory, start_up
+from .formulas import formulas
+from .speed import bounds, mpi, scaling, speed
+
+PARTS = {
+    part.__name__: part
+    for part in (speed, scaling, memory, start_up, bounds, formulas, accuracy, mpi)
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all but mpi")
+names = parser.parse_args().parts or list(PARTS)[:-1]
+if not set(names) <= set(PARTS):
+    parser.error(f"choose from {', '.join(PARTS)}")
+print(f"{platform.platform()}, {os.cpu_count()} cores")
+for name in names:
+    print(f"\n{PARTS[name].__doc__}", flush=True)
+    for line in PARTS[name]():
+        print(f"  {line}", flush=True)

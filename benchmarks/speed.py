@@ -1,0 +1,126 @@
+"""Whole warm runs, against stock PyClaw with the same method and CFL number."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from .launch import measured
+
+_UNLIMITED: dict[str, Any] = {"bounds": None}
+TVD = {"time_integrator": "SSPMSV32"}
+#: The 2D runs are slices from the start; a longer one has fewer starting steps to pay for.
+CASES_2D: dict[str, dict[str, Any]] = {
+    "shallow water 250², TVD": {"problem": "shallow_water", "tfinal": 0.8, **TVD},
+    "shallow water 250², WENO5": {"problem": "shallow_water", "tfinal": 0.6},
+    "Euler 640×160, TVD": {"problem": "quadrants", "tfinal": 0.04, **TVD},
+    "Euler 640×160, WENO5": {"problem": "quadrants", "tfinal": 0.025},
+}
+CASES_1D: dict[str, dict[str, Any]] = {
+    "Burgers 256, TVD": {"problem": "burgers", "repeats": 9, **TVD},
+    "Burgers 256, WENO5": {"problem": "burgers", "repeats": 9},
+    "Woodward–Colella 512": {"problem": "woodward_colella", "repeats": 3},
+}
+
+
+def _row(label: str, ratio: float, goal: str, met: bool, remark: str = "") -> str:
+    return f"{label:48} {ratio:6.2f}×  goal {goal:7} {'met' if met else 'MISSED':7}{remark}"
+
+
+def at_least(label: str, ratio: float, goal: float, remark: str = "") -> str:
+    return _row(label, ratio, f"≥ {goal:g}", ratio >= goal, remark)
+
+
+def at_most(label: str, ratio: float, goal: float, remark: str = "") -> str:
+    return _row(label, ratio, f"≤ {goal:g}", ratio <= goal, remark)
+
+
+def nanoseconds(run: dict[str, Any]) -> float:
+    """For one cell and step."""
+    return 1e9 * run["seconds"] / (run["cells"] * run["steps"])
+
+
+def speed_up(label: str, stock: dict[str, Any], ours: dict[str, Any], goal: float) -> str:
+    remark = (
+        f"{stock['seconds']:.3g} s → {ours['seconds']:.3g} s, {nanoseconds(ours):.1f} ns a cell"
+    )
+    return at_least(label, stock["seconds"] / ours["seconds"], goal, remark)
+
+
+def speed() -> Iterator[str]:
+    """Speed-up over stock"""
+    for label, case in CASES_2D.items():
+        job = {**case, "repeats": 2, "num_output_times": 2}
+        one, stock, two = measured(1, **job), measured(stock=True, **job), measured(2, **job)
+        yield speed_up(f"{label}, 1 thread", stock, one, 8)
+        yield speed_up(f"{label}, 2 threads", stock, two, 14)
+        if "WENO5" in label:
+            ours = measured(backend="clawpack", bare=True, **job)
+            yield speed_up(f"{label}, Clawpack's kernels", stock, ours, 1)
+            yield at_most("    over its bare evaluations", 1 / ours["share_in_kernels"], 1.1)
+    for label, job in CASES_1D.items():
+        ours, stock = measured(**job), measured(stock=True, **job)
+        yield speed_up(label, stock, ours, 3)
+        yield speed_up(
+            f"{label}, Clawpack's kernels", stock, measured(backend="clawpack", **job), 1
+        )
+    job = {"problem": "shock_bubble", "tfinal": 0.02, "repeats": 2, "num_output_times": 1}
+    ours, stock = measured(2, **job), measured(stock=True, **job)
+    yield speed_up("shock–bubble to t = 0.02, 2 threads", stock, ours, 10)
+
+
+def scaling() -> Iterator[str]:
+    """Time for a cell and step, with ten times the cells"""
+    for threads in (1, 2):
+        small, large = (
+            measured(threads, problem="shallow_water", num_cells=cells, tfinal=tfinal, repeats=2)
+            for cells, tfinal in ((250, 0.6), (790, 0.12))
+        )
+        remark = f"{nanoseconds(small):.1f} ns → {nanoseconds(large):.1f} ns"
+        label = f"shallow water 250² → 790², {threads} thread{'s' * (threads > 1)}"
+        yield at_most(label, nanoseconds(large) / nanoseconds(small), 1.5, remark)
+
+
+def bounds() -> Iterator[str]:
+    """The cost of solver.bounds, with SSPMSV43 and WENO5"""
+    blast = {"problem": "woodward_colella", "lim_type": 2, "char_decomp": 0}
+    smooth = {"problem": "sine_power", "tfinal": 0.5}
+    cases: dict[str, dict[str, Any]] = {
+        **{
+            f"sin⁴, {n} cells": {**smooth, "num_cells": n, "bounds": (0, 1)} for n in (80, 160, 320)
+        },
+        "Woodward–Colella": {**blast, "bounds": "positive"},
+        "double rarefaction": {"problem": "rarefactions", "tfinal": 0.15, "bounds": "positive"},
+    }
+    for label, job in cases.items():
+        run = measured(**job)
+        plain = 3 * run["plain_steps"]  # the SSP coefficient is 1/3
+        yield at_most(f"steps: {label}", run["steps"] / plain, 3, f"{run['steps']} for {plain:.0f}")
+    # Problems that also run without bounds.
+    cases = {
+        "sin⁴, 320 cells": {**cases["sin⁴, 320 cells"], "repeats": 9},
+        "Euler 512": {**cases["Woodward–Colella"], "lim_type": 1, "char_decomp": 2, "repeats": 5},
+        **{
+            label: {**job, "bounds": "positive", "repeats": 2}
+            for label, job in CASES_2D.items()
+            if "WENO5" in label
+        },
+    }
+    for label, job in cases.items():
+        limited, free = measured(**job), measured(**(job | _UNLIMITED))
+        yield at_most(f"time a step: {label}", nanoseconds(limited) / nanoseconds(free), 2)
+
+
+def mpi() -> Iterator[str]:
+    """Shallow water 500² on PetClaw, one thread a rank"""
+    job: dict[str, Any] = {
+        "problem": "shallow_water",
+        "num_cells": 500,
+        "tfinal": 0.25,
+        "repeats": 2,
+    }
+    one, stock = measured(ranks=1, **job), measured(ranks=2, stock=True, **job)
+    two = measured(ranks=2, **job)
+    yield speed_up("2 ranks over 1", one, two, 1.6)
+    yield speed_up("2 ranks over stock on 2", stock, two, 7)
+    tiny = measured(ranks=2, problem="shallow_water", num_cells=8, tfinal=100.0, repeats=3)
+    yield f"a step on 2 ranks with next to no cells: {1e6 * tiny['seconds'] / tiny['steps']:.0f} µs"
+    yield f"a cell and step on 1 rank: {nanoseconds(one):.1f} ns"
