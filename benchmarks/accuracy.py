@@ -51,5 +51,5 @@ def accuracy() -> Iterator[str]:
         xlabel="wall time (s)", ylabel="L1 error in depth", title=f"Shallow water, WENO5: {grids}"
     )
     panel.grid(alpha=0.3)
-    panel.legend()
+    figure.legend(loc="outside lower center", ncols=3, fontsize="small")
     save(figure, "_output", "work_precision")

@@ -2,6 +2,7 @@
 
 import weakref
 from numbers import Number
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _SCHEME = (
     *("time_integrator", "backend", "bounds", "rp", "fmod", "tfluct", "tfluct_solver", "fwave"),
     *("kernel_language", "lim_type", "limiters", "weno_order", "char_decomp", "num_ghost"),
 )
+_PLAIN = {type(None), bool, int, float, str, FunctionType, ModuleType}
 
 
 class Snapshot:
@@ -63,12 +65,12 @@ def _same_array(a: Any, b: Any) -> bool:
 
 def _frozen(value: Any) -> object:
     """A value that later changes to this one do not reach, and that ``==`` can compare."""
-    if value is None or callable(value) or isinstance(value, (float, int, str, Number)):
-        return value
     if isinstance(value, (list, tuple)):
-        return [_frozen(entry) for entry in value]
+        return [entry if type(entry) in _PLAIN else _frozen(entry) for entry in value]
+    if type(value) in _PLAIN or callable(value) or isinstance(value, Number):
+        return value
     if isinstance(value, dict):
-        return {key: _frozen(entry) for key, entry in value.items()}
+        return list(value), _frozen(list(value.values()))
     if isinstance(value, (np.ndarray, np.generic)):
         return value.shape, value.tobytes()
     return id(value)

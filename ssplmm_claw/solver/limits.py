@@ -6,7 +6,6 @@ from typing import Any
 from .._checks import positive
 from ..formulas.method import Method
 from ..formulas.stability import weno_cfl_limit
-from ..stepping.control import StepControl
 
 _MONOTONE_CFL = 0.5  # summed over directions
 
@@ -35,14 +34,12 @@ def stable_cfl(solver: Any, method: Method) -> float:
     return limit / solver.num_dim
 
 
-def apply_limits(solver: Any, control: StepControl) -> None:
-    """All but the first and the fixed step, which ``solver.dt`` has a say in."""
+def step_limits(solver: Any, method: Method) -> tuple[float, float]:
+    """The longest step, and the largest CFL number."""
     caps = {"cfl_max": solver.cfl_max}
     stable = inf
     if solver.dt_variable:
         caps["cfl_desired"] = solver.cfl_desired
-        stable = stable_cfl(solver, control.method)
+        stable = stable_cfl(solver, method)
     given = [positive(f"solver.{name}", cap) for name, cap in caps.items() if cap is not None]
-    control.cfl_max = min([stable, *given])
-    control.h_max = positive("solver.dt_max", solver.dt_max)
-    control.check_conditions = bool(solver.check_lmm_cond)
+    return positive("solver.dt_max", solver.dt_max), min([stable, *given])

@@ -19,7 +19,7 @@ from .clawpack_backend import ClawpackBackend
 from .compiled_backend import CompiledBackend, obstacle
 from .edits import coefficients_of
 from .halo import Halo
-from .limits import apply_limits, checked_cfl_fe
+from .limits import checked_cfl_fe, step_limits
 from .options import check_boundaries, check_fortran_sizes
 from .parameters import Parameters
 from .ranks import Ranks
@@ -48,7 +48,7 @@ class Problem:
         self.backend = self._choose_backend(solver, state, parameters)
         self._control, self._parameters = control, parameters
         self._alone = ranks.size == 1
-        self._cfl_fe = 0.0
+        self._cfl_fe, self._limits = 0.0, (inf, inf)
         self._settings: object = None
         self._stages_skipped = self._coefficients_vary = False
         self._source: Array | None = None
@@ -56,19 +56,26 @@ class Problem:
         cause = " or a source term drives it out of solver.bounds" if self.bounds else ""
         self.remedy_for_tiny_steps = f"The solution probably blows up{cause}. {self._remedy}"
 
-    def refresh(self, solver: Any, state: Any) -> bool:
-        """Catch up with what the user may have set. Returns whether that was anything."""
+    def refresh(self, solver: Any, state: Any) -> None:
+        """Catch up with what the user may have set."""
         limits = solver.cfl_fe, solver.cfl_max, solver.cfl_desired, solver.dt_max
-        modes = solver.dt_variable, solver.check_lmm_cond
-        settings = (*limits, *modes, *solver.bc_lower, *solver.bc_upper)
-        changed = settings != self._settings
-        if changed:
+        settings = (*limits, solver.dt_variable, *solver.bc_lower, *solver.bc_upper)
+        control = self._control
+        if settings != self._settings:
             check_boundaries(solver, state)
-            apply_limits(solver, self._control)
+            self._limits = step_limits(solver, control.method)
             self._cfl_fe, self._settings = checked_cfl_fe(solver), settings
+        control.h_max, control.cfl_max = self._limits
+        control.check_conditions = solver.check_lmm_cond
         self._parameters.follow(state.problem_data)
         self.backend.refresh(solver, state)
-        return changed
+
+    def agree(self, values: list[float], failure: BaseException | None) -> list[float]:
+        """Each value's maximum over the ranks, which also settle on the strictest limits."""
+        h_max, cfl_max = self._limits
+        *maxima, h_max, cfl_max = self.ranks.maximum([*values, -h_max, -cfl_max], failure)
+        self._control.h_max, self._control.cfl_max = -h_max, -cfl_max
+        return maxima
 
     def evaluate(self, point: Point, stage: bool) -> None:
         solver = self.solver
@@ -79,18 +86,16 @@ class Problem:
         if self._alone:
             if solver.before_step is not None:
                 self._before_step(point, stage)
-            rate, limit = self._rates(point)
+            point.cfl_rate, point.h_fe = self._rates(point)
         else:
-            rate, limit = self._on_all_ranks(point, stage)
-        h_fe = self._cfl_fe / rate if rate else inf
-        point.cfl_rate, point.h_fe = rate, h_fe if h_fe < limit else limit
+            point.cfl_rate, point.h_fe = self._on_all_ranks(point, stage)
         if self.forget and not stage:
             point.edited, self.forget = True, False
 
     def _on_all_ranks(self, point: Point, stage: bool) -> tuple[float, float]:
         """A rank that fails still joins the halo exchange and the reduction, so none hangs."""
         failure, self.failure = self.failure, None
-        rate, limit, stale = 0.0, inf, False
+        rate, h_fe, stale = 0.0, inf, False
         try:
             if self.solver.before_step is not None:
                 self._before_step(point, stage)
@@ -99,11 +104,11 @@ class Problem:
             failure = failure or error
         while True:
             try:
-                rate, limit = self._rates(point)
+                rate, h_fe = self._rates(point)
             except BaseException as error:
                 failure = failure or (None if stale else error)
-            rate, least, forget, redo, any_stale = self.ranks.maximum(
-                [rate, -limit, self.forget, point.redo, stale], failure
+            rate, least, forget, redo, any_stale = self.agree(
+                [rate, -h_fe, self.forget, point.redo, stale], failure
             )
             if not any_stale:
                 break
@@ -138,20 +143,20 @@ class Problem:
                 self.bounds.check_edit(point)
 
     def _rates(self, point: Point) -> tuple[float, float]:
-        """On this rank: the CFL number of a unit step, and any other bound on h_FE."""
+        """On this rank: the CFL number of a unit step, and h_FE."""
         solver, backend = self.solver, self.backend
         rate = backend.rate(solver, self.state, point.u, point.f)
         if not rate < inf:
             raise self._not_finite(point, "the right-hand side", self._remedy)
         if solver.dq_src is not None and not backend.includes_source:
             self._add_source(point)
-        limit = inf
+        h_fe = self._cfl_fe / rate if rate else inf
         if solver.dt_fe_limit is not None:
             name = f"solver.dt_fe_limit at t = {point.t:.8g}"
-            limit = positive(name, solver.dt_fe_limit(solver, self.state))
+            h_fe = min(h_fe, positive(name, solver.dt_fe_limit(solver, self.state)))
         if self.bounds is not None:
-            limit = self.bounds.euler_step(point, min(limit, self._cfl_fe / rate if rate else inf))
-        return rate, limit
+            h_fe = self.bounds.euler_step(point, h_fe)
+        return rate, h_fe
 
     def _add_source(self, point: Point) -> None:
         solver, shape = self.solver, self.cells.shape

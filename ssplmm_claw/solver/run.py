@@ -15,6 +15,7 @@ from ..stepping.errors import StepError
 from ..stepping.point import Point
 from ..stepping.stepper import Stepper
 from .edits import Snapshot
+from .interrupts import interruptible
 from .limits import stable_cfl
 from .parameters import Parameters
 from .problem import Problem
@@ -53,12 +54,11 @@ class Run:
             t_start = float(state.t)
             wanted = solver.progress if tend is not None and self._ranks.rank == 0 else False
             self._progress.open(wanted, t_start, tend or 0.0)
+            point = None
             try:
-                self._show(solver, solution, self._step_until(solver, solution, t_start, tend))
-            except BaseException:
-                self._show(solver, solution, stepper.furthest(t_start))
-                raise
+                point = interruptible(self._step_until, solver, solution, t_start, tend)
             finally:
+                self._show(solver, solution, point or stepper.furthest(t_start))
                 self._progress.close()
                 self._update_status(solver, first_row)
             if self._any_gauges:
@@ -81,19 +81,20 @@ class Run:
     def _resume(self, solver: Any, state: Any) -> None:
         """Go on from the past steps if they led to this state, else start afresh from it."""
         problem, stepper, control = self.problem, self._stepper, self._control
-        replan = edited = True
-        failure = None
+        limits = control.h_max, control.cfl_max, control.h_fixed
+        edited, h, t, failure = True, inf, 0.0, None
         try:
-            replan = problem.refresh(solver, state)
-            edited = self._was_edited(solver, state)
-            h = self._requested_step(solver)
+            problem.refresh(solver, state)
+            edited, h, t = self._was_edited(solver, state), self._requested_step(solver), state.t
         except Exception as error:
             failure = error
-        restart, gauges = self._ranks.maximum([edited, len(state.grid.gauges)], failure)
-        self._any_gauges = gauges > 0
-        h_fixed = None if solver.dt_variable else h
-        if replan or h_fixed != control.h_fixed:
-            control.h_fixed = h_fixed
+        own = [edited, len(state.grid.gauges), -h, t, -t]
+        restart, gauges, minus_h, latest, minus_earliest = problem.agree(own, failure)
+        if latest != -minus_earliest:
+            raise ValueError("solution.t differs between ranks: set it to one value on all.")
+        self._any_gauges, h = gauges > 0, -minus_h
+        control.h_fixed = None if solver.dt_variable else h
+        if limits != (control.h_max, control.cfl_max, control.h_fixed):
             stepper.replan()
         stepper.threads = problem.backend.threads
         if not restart:
@@ -105,7 +106,7 @@ class Run:
             problem.bounds.start(problem.cells.flat(state.q))
         control.h_first, dt = h, solver.dt
         try:
-            stepper.start(float(state.t), state.q, min(h, 1.0))
+            interruptible(stepper.start, float(state.t), state.q, min(h, 1.0))
         finally:
             solver.dt = dt
 
@@ -217,4 +218,4 @@ class Run:
     def _warn(self, message: str) -> None:
         if message not in self._warned and self._ranks.rank == 0:
             self._warned.add(message)
-            warnings.warn(message, RuntimeWarning, stacklevel=5)
+            warnings.warn(message, RuntimeWarning, stacklevel=1)

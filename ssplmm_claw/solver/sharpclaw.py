@@ -15,6 +15,7 @@ from ..stepping.history import StepHistory
 from . import options
 from .bounds import check_bounds
 from .edits import grid_of, scheme_of
+from .interrupts import interruptible, shielded
 from .limits import default_cfl_fe
 from .parameters import Parameters
 from .ranks import Ranks
@@ -126,11 +127,10 @@ class _Multistep(stock.SharpClawSolver):
             self.num_ghost = (self.weno_order + 1) // 2
         self._set_mthlim()
         self._parameters = Parameters(self, state)
-        with _turn, self._parameters:
-            if method is None:
-                self._set_up_stock(solution)
-            else:
-                self._set_up_multistep(state, method)
+        if method is None:
+            self._in_turn(interruptible, self._set_up_stock, solution)
+        else:
+            self._in_turn(interruptible, self._set_up_multistep, state, method)
         if self.kernel_language == "Fortran" and self.active_backend == "clawpack":
             self._workspace = Workspace(self, state)
         self._set_up_for = scheme_of(self), grid_of(state)
@@ -146,17 +146,16 @@ class _Multistep(stock.SharpClawSolver):
         """
         if self._needs_set_up(solution.states[0]):
             self.setup(solution)
-        with _turn, self._parameters, self._workspace or nullcontext():
-            if self._run is None:
-                max_steps = self._max_steps
-                try:
-                    return super().evolve_to_time(solution, tend)
-                finally:
-                    self._max_steps = max_steps  # PyClaw overwrites it
-            if tend is not None and not isfinite(tend):
-                raise ValueError(f"The time to evolve to must be finite, not {tend!r}.")
-            if tend is None or not tend <= solution.t:
-                self._run.evolve(self, solution, None if tend is None else float(tend))
+        if self._run is None:
+            max_steps = self._max_steps
+            try:
+                self._in_turn(interruptible, super().evolve_to_time, solution, tend)
+            finally:
+                self._max_steps = max_steps  # PyClaw overwrites it
+        elif tend is not None and not isfinite(tend):
+            raise ValueError(f"The time to evolve to must be finite, not {tend!r}.")
+        elif tend is None or not tend <= solution.t:
+            self._in_turn(self._run.evolve, self, solution, None if tend is None else float(tend))
         return self.status
 
     def dq_hyperbolic(self, state: Any) -> Any:
@@ -166,13 +165,22 @@ class _Multistep(stock.SharpClawSolver):
             raise ValueError("Call solver.setup(solution) before evaluating dq.")
         if self._parameters.installed and self.active_backend == "clawpack":
             return self._stock_increment(state)
-        with _turn, self._parameters:
-            if run is None:
-                return self._stock_increment(state)
-            if self.active_backend == "compiled":
-                return run.increment(self, state)
-            run.problem.halo.release_aux(for_good=False)
-            return run.problem.halo.around(self._stock_increment, self, state)
+        if run is None:
+            return self._in_turn(self._stock_increment, state)
+        if self.active_backend == "compiled":
+            return self._in_turn(run.increment, self, state)
+        run.problem.halo.release_aux(for_good=False)
+        return self._in_turn(run.problem.halo.around, self._stock_increment, self, state)
+
+    def _in_turn(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call ``function`` with this solver's values in the Fortran's globals."""
+
+        def with_globals() -> Any:
+            with self._parameters, self._workspace or nullcontext():
+                return function(*arguments)
+
+        with _turn:
+            return shielded(with_globals)
 
     def _stock_increment(self, state: Any) -> Any:
         if self._workspace is None:
@@ -218,6 +226,8 @@ class _Multistep(stock.SharpClawSolver):
                 raise ValueError(f"Each rank needs {self.num_ghost} cells a side: use fewer ranks.")
             run = Run(self, state, method, ranks, self._parameters)
         state.set_num_ghost(self.num_ghost)
+        if run.problem.backend.reads_state and ranks.size == 1:
+            run.problem.halo.allocate(self, state)  # before_step may look at qbc and auxbc
         self._run, self.active_backend = run, run.problem.backend.name
 
     def _set_fortran_parameters(self, *unused: Any) -> None:

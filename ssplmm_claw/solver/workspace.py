@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from .interrupts import shielded
+
 _OPTIONS = ("lim_type", "weno_order", "char_decomp", "tfluct_solver", "fwave", "num_waves")
 _GRID = ("num_dim", "index_capa")
 _ARRAYS = ("xlower", "xupper", "dx", "mthlim")
@@ -28,7 +30,7 @@ class _Contents:
 
 
 class Workspace:
-    """A context, which may be entered again from within."""
+    """A context, which may be entered again from within. Shield it from interrupts."""
 
     def __init__(self, solver: Any, state: Any) -> None:
         self._module = solver.fmod
@@ -55,27 +57,26 @@ class Workspace:
         if self._depth == 0:
             _install(self._module, self._found if self._module.workspace.work_alloc else None)
 
-    def _seed(self, state: Any) -> None:
-        """Fill the edge values that no reconstruction sets, yet a Riemann solver may stop over."""
+    def _prepare(self, state: Any) -> None:
         workspace = self._module.workspace
+        if not workspace.work_alloc:
+            self._found = None
+            _install(self._module, self._own)
+        # No reconstruction sets the outermost edges, yet a Riemann solver may stop over them.
         cell = state.q[(slice(None), *[0] * (state.q.ndim - 1), None)]
         workspace.ql[...] = workspace.qr[...] = cell
         self._seeded = True
 
     def call(self, function: Callable[[Any], Any], state: Any) -> Any:
         """``function(state)``, safe from the destructor of a stock solver."""
-        if self._depth and self._seeded and self._found is None:
+        if self._seeded and self._found is None:
             return function(state)
         collecting = gc.isenabled()
-        gc.disable()
         try:
-            with self:
-                if not self._module.workspace.work_alloc:
-                    self._found, self._seeded = None, False
-                    _install(self._module, self._own)
-                if not self._seeded:
-                    self._seed(state)
-                return function(state)
+            gc.disable()
+            if not (self._seeded and self._module.workspace.work_alloc):
+                shielded(self._prepare, state)
+            return function(state)
         finally:
             if collecting:
                 gc.enable()

@@ -57,7 +57,10 @@ def limited_on_one_rank(**options):
     def limit(solver, state):
         return 1e-3 if state.t > 0.1 and state.grid.upper[0] > 0.99 else np.inf
 
-    return burgers.setup(101, 0.2, dt_fe_limit=limit, **options)
+    def cap(solver, state):
+        solver.dt_max = 2e-4 if 0.03 < state.t < 0.05 and state.grid.lower[0] == 0 else 1.0
+
+    return burgers.setup(101, 0.2, dt_fe_limit=limit, before_step=cap, **options)
 
 
 CASES = {

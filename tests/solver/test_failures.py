@@ -1,6 +1,4 @@
-import os
 import signal
-import threading
 
 import numpy as np
 import pytest
@@ -100,13 +98,25 @@ def test_a_failure_never_goes_back_before_the_last_output(backend):
     np.testing.assert_array_equal(solution.q, shown)
 
 
-def test_ctrl_c_at_any_moment(backend):
-    solver, solution = problem("advection_1D", 64, sine, backend=backend, dt_max=1e-5)
-    solver.evolve_to_time(solution, 1e-3)
-    for delay in np.linspace(0.005, 0.01, 25):
-        with pytest.raises(KeyboardInterrupt):
-            threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)).start()
-            solver.evolve_to_time(solution, 100.0)
-        exact = sine(solution.grid.x.centers - solution.t)
+@pytest.mark.parametrize("tend", [100.0, None])
+def test_ctrl_c_at_any_moment(backend, tend):
+    options = {"backend": backend, "dt_max": 1e-5}
+    runs = [problem("advection_1D", 64, sine, data={"u": u}, **options) for u in (1.0, -2.0)]
+    for solver, solution in runs:
+        solver.evolve_to_time(solution, 1e-3)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    previous = signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
+    try:
+        for delay in np.random.default_rng(0).uniform(1e-4, 1e-3, 600):
+            runs.reverse()
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                for solver, solution in runs * 1000:
+                    solver.evolve_to_time(solution, tend)
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    for solver, solution in runs:
+        exact = sine(solution.grid.x.centers - solution.problem_data["u"] * solution.t)
         np.testing.assert_allclose(solution.q[0], exact, atol=2e-5)
-    assert solver.step_history.starting.sum() == 3
+        assert solver.step_history.starting.sum() == 3
