@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from clawpack import pyclaw
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import problem
 
 from benchmarks.stock import stock_twin
@@ -105,6 +107,26 @@ def test_characteristic_wise(scheme, tfluct_solver):
     if tfluct_solver:
         modules.update(tfluct=euler_tfluct1, tfluct_solver=True)
     compare("euler_with_efix_1D", {**scheme, **modules, "char_decomp": 2}, GRIDS[1])
+
+
+@pytest.mark.parametrize("name", [n for n in EQUATIONS if n.startswith(("euler", "shallow"))])
+@given(seed=st.integers(0, 10**6), size=st.floats(-3, 0), gamma=st.floats(1.05, 3))
+@settings(max_examples=40)
+def test_no_transonic_interface_is_missed(name, seed, size, gamma):
+    """Jumps of every size, at speeds about that of sound."""
+    random, num_dim = np.random.default_rng(seed), EQUATIONS[name].num_dim
+    cells = (1998,) if num_dim == 1 else (51, 39)
+    # Plateaus of three cells have no slope, so the jumps reach the Riemann solver whole.
+    noise = 10**size * random.uniform(-1, 1, (4, *cells))
+    for axis, n in enumerate(cells, start=1):
+        noise = noise.take(np.arange(n) // 3, axis)
+    density, pressure = np.exp(noise[0]), np.exp(noise[1]) / gamma
+    momenta = density * (random.choice([-1, 1]) + 2 * noise[2 : 2 + num_dim])
+    energy = pressure / (gamma - 1) + 0.5 * (momenta**2).sum(axis=0) / density
+    q = [density, *momenta, energy, density][: EQUATIONS[name].components]
+    ours, solution = problem(name, cells, lambda *x: q, data={"gamma": gamma}, lim_type=1)
+    f, expected = evaluate(ours, solution)[0], evaluate(stock_twin(ours), solution)[0]
+    np.testing.assert_allclose(f, expected, rtol=0, atol=1e-11 * np.abs(expected).max())
 
 
 def test_a_limiter_for_each_component_and_two_ghost_cells():

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._jit import inline
 from ..rows import MARKS, ROW, TRACER_ABOVE, Rows, greater, lesser
-from .roe import entropy_fix, roe_weight
+from .roe import entropy_fix, may_be_transonic, roe_weight
 
 #: Density, normal momentum, tangential momentum, energy.
 Gas = tuple[float, float, float, float]
@@ -59,9 +59,9 @@ def roe_average(left: Gas, right: Gas, gamma: float) -> Any:
 
 
 @inline
-def _waves(left: Gas, right: Gas, gamma: float) -> Any:
-    """Roe's u and c, and the jumps that move at u - c, u and u + c."""
-    u, v, enthalpy, c, inverse_c = roe_average(left, right, gamma)
+def _waves(left: Gas, right: Gas, roe: Any, gamma: float) -> Any:
+    """Roe's u and c, the jumps that move at u - c, u and u + c, and their size as a momentum."""
+    u, v, enthalpy, c, inverse_c = roe
     jump = plus(right, -1.0, left)
     square = u * u + v * v
     entropy = (enthalpy - square) * jump[0] + u * jump[1] + v * jump[2] - jump[3]
@@ -72,14 +72,7 @@ def _waves(left: Gas, right: Gas, gamma: float) -> Any:
     slow = (a, a * (u - c), a * v, a * (enthalpy - u * c))
     contact = (entropy, entropy * u, entropy * v + shear, 0.5 * entropy * square + shear * v)
     fast = (b, b * (u + c), b * v, b * (enthalpy + u * c))
-    return u, c, slow, contact, fast
-
-
-@inline
-def _supersonic(q: Gas, gamma: float, direction: float) -> bool:
-    """Whether the gas outruns sound in this direction. No, where the sound speed is NaN."""
-    sound = gamma * (gamma - 1.0) * (q[0] * q[3] - 0.5 * (q[1] * q[1] + q[2] * q[2]))
-    return (direction * q[0] * q[1] > 0.0) & (q[1] * q[1] > sound) & (sound >= 0.0)
+    return u, c, slow, contact, fast, c * (abs(a) + abs(entropy) + abs(b)) + abs(shear)
 
 
 @inline
@@ -106,19 +99,22 @@ def euler_roe(num_dim: int, with_tracer: bool) -> Any:
     ) -> None:
         gamma = given[0]
         marked = 0
+        # In a loop of their own, the divisions and roots of many interfaces overlap.
+        for i in range(n):
+            roe = roe_average(gas_at(left, i, num_dim), gas_at(right, i, num_dim), gamma)
+            flux[i], flux[ROW + i], flux[2 * ROW + i], flux[3 * ROW + i], flux[MARKS + i] = roe
         for i in range(n):
             a, b = gas_at(left, i, num_dim), gas_at(right, i, num_dim)
-            u, c, slow, contact, fast = _waves(a, b, gamma)
-            u_left, _, pressure, _ = primitive(a, gamma)
+            roe = flux[i], flux[ROW + i], flux[2 * ROW + i], flux[3 * ROW + i], flux[MARKS + i]
+            u, c, slow, contact, fast, strength = _waves(a, b, roe, gamma)
+            u_left, _, pressure, volume = primitive(a, gamma)
             total = (a[1], a[1] * u_left + pressure, a[2] * u_left, (a[3] + pressure) * u_left)
             total = plus(plus(total, lesser(u - c, 0.0), slow), lesser(u, 0.0), contact)
             put_gas(flux, i, num_dim, plus(total, lesser(u + c, 0.0), fast))
             if with_tracer:
                 put_tracer(left, right, far, flux, i, u)
             speed[i] = greater(abs(u) + c, speed[i])
-            mark = (_supersonic(plus(a, 1.0, slow), gamma, 1.0) > _supersonic(a, gamma, 1.0)) | (
-                _supersonic(plus(b, -1.0, fast), gamma, -1.0) > _supersonic(b, gamma, -1.0)
-            )
+            mark = may_be_transonic(u, c, (1.0 + gamma) * strength * volume)
             flux[MARKS + i] = 1.0 if mark else 0.0
             marked += mark
 
@@ -126,7 +122,7 @@ def euler_roe(num_dim: int, with_tracer: bool) -> Any:
             if flux[MARKS + i] == 0.0:
                 continue
             a, b = gas_at(left, i, num_dim), gas_at(right, i, num_dim)
-            u, c, slow, contact, fast = _waves(a, b, gamma)
+            u, c, slow, contact, fast, strength = _waves(a, b, roe_average(a, b, gamma), gamma)
             inner = _wave_speed(plus(a, 1.0, slow), gamma, -1.0)
             extra = entropy_fix(_wave_speed(a, gamma, -1.0), u - c, inner)
             total = plus(gas_at(flux, i, num_dim), extra, slow)

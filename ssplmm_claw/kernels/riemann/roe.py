@@ -5,6 +5,8 @@ from math import sqrt
 from ..._jit import inline
 from ..rows import lesser
 
+_MARGIN = 2.0  # for the terms of higher order
+
 
 @inline
 def roe_weight(left: float, right: float) -> float:
@@ -19,3 +21,9 @@ def entropy_fix(before: float, roe: float, after: float) -> float:
     if before < 0.0 < after:
         return before * (after - roe) / (after - before) - lesser(roe, 0.0)
     return 0.0
+
+
+@inline
+def may_be_transonic(u: float, c: float, spread: float) -> bool:
+    """Errs towards yes. To first order, ``spread`` bounds how far wave speeds stray from Roe's."""
+    return _MARGIN * spread > lesser(abs(abs(u) - c), c)

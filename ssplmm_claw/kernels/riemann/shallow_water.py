@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._jit import inline
 from ..rows import MARKS, ROW, Rows, greater, lesser
-from .roe import entropy_fix, roe_weight
+from .roe import entropy_fix, may_be_transonic, roe_weight
 
 #: Depth, normal momentum, tangential momentum.
 Water = tuple[float, float, float]
@@ -44,11 +44,6 @@ def _waves(left: Water, right: Water, gravity: float) -> Any:
 
 
 @inline
-def _supercritical(depth: float, momentum: float, gravity: float) -> bool:
-    return momentum * abs(momentum) > gravity * depth * depth * depth
-
-
-@inline
 def _wave_speed(depth: float, momentum: float, gravity: float, sign: float) -> float:
     return momentum / depth + sign * sqrt(gravity * depth)
 
@@ -68,13 +63,8 @@ def shallow_water_roe(num_dim: int) -> Any:
             tangential = a[2] * u_left + v * (first + third) + lesser(u, 0.0) * shear
             put_water(flux, i, num_dim, (a[1] + first + third, normal, tangential))
             speed[i] = greater(abs(u) + c, speed[i])
-            mark = (
-                _supercritical(a[0] + slow, a[1] + slow * (u - c), g)
-                > _supercritical(a[0], a[1], g)
-            ) | (
-                _supercritical(b[0] - fast, fast * (u + c) - b[1], g)
-                > _supercritical(b[0], -b[1], g)
-            )
+            # All three speeds times c, which saves a division.
+            mark = may_be_transonic(u * c, c * c, 1.5 * g * (abs(slow) + abs(fast)))
             flux[MARKS + i] = 1.0 if mark else 0.0
             marked += mark
 
