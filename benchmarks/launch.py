@@ -27,3 +27,9 @@ def measured(threads: int = 1, ranks: int = 0, **job: Any) -> dict[str, Any]:
     environment = {**MPI_ENVIRONMENT, "NUMBA_NUM_THREADS": str(threads)}
     output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
     return json.loads(output.stdout.splitlines()[-1])
+
+
+def in_turns(job: dict[str, Any], *variants: dict[str, Any]) -> list[dict[str, Any]]:
+    """Each variant's median of three rounds, which alternate because a machine's speed drifts."""
+    rounds = [[measured(**job | variant) for variant in variants] for _ in range(3)]
+    return [sorted(runs, key=lambda run: run["seconds"])[1] for runs in zip(*rounds, strict=True)]

@@ -1,10 +1,12 @@
 """One measurement, in a process of its own: ``python -m benchmarks.measure JOB``, as JSON."""
 
+import gc
 import json
 import resource
 import sys
 from importlib import import_module
 from pathlib import Path
+from statistics import median
 from time import perf_counter
 from typing import Any
 
@@ -75,13 +77,14 @@ def peak_bytes() -> int:
 
 
 def measure(repeats: int = 1, save: str = "", bare: bool = False, **job: Any) -> dict[str, Any]:
-    """The fastest of some whole runs, set-up included, after a few steps of warming up."""
+    """The median of some whole runs, set-up included, after a few steps of warming up."""
     claw = build(**job)
     for _ in range(3):
         claw.solver.evolve_to_time(claw.solution)
     seconds = []
     for _ in range(repeats):
         del claw  # stock PyClaw dies if two of its solvers are set up at once
+        gc.collect()
         claw = build(**job)
         in_kernels = time_kernels(claw.solver) if bare else []
         start = perf_counter()
@@ -90,7 +93,7 @@ def measure(repeats: int = 1, save: str = "", bare: bool = False, **job: Any) ->
     solver, q = claw.solver, claw.solution.q
     if not np.isfinite(q).all():
         raise SystemExit(f"{job} ended in NaN")
-    result = {"seconds": min(seconds), "steps": solver.status["numsteps"], "cells": q[0].size}
+    result = {"seconds": median(seconds), "steps": solver.status["numsteps"], "cells": q[0].size}
     result.update(peak=peak_bytes(), q_bytes=q.nbytes, first_rank=claw.is_proc_0())
     if not job.get("stock") and len(history := solver.step_history):
         # What the CFL number alone would have allowed, at the states of this run.

@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .launch import measured
+from .launch import in_turns, measured
 
 _UNLIMITED: dict[str, Any] = {"bounds": None}
+STOCK, FORTRAN = {"stock": True}, {"backend": "clawpack", "bare": True}
 TVD = {"time_integrator": "SSPMSV32"}
 #: The 2D runs are slices from the start; a longer one has fewer starting steps to pay for.
 CASES_2D: dict[str, dict[str, Any]] = {
-    "shallow water 250², TVD": {"problem": "shallow_water", "tfinal": 0.8, **TVD},
-    "shallow water 250², WENO5": {"problem": "shallow_water", "tfinal": 0.6},
-    "Euler 640×160, TVD": {"problem": "quadrants", "tfinal": 0.04, **TVD},
-    "Euler 640×160, WENO5": {"problem": "quadrants", "tfinal": 0.025},
+    "shallow water 250², TVD": {"problem": "shallow_water", "tfinal": 0.4, **TVD},
+    "shallow water 250², WENO5": {"problem": "shallow_water", "tfinal": 0.3},
+    "Euler 640×160, TVD": {"problem": "quadrants", "tfinal": 0.02, **TVD},
+    "Euler 640×160, WENO5": {"problem": "quadrants", "tfinal": 0.0125},
 }
 CASES_1D: dict[str, dict[str, Any]] = {
-    "Burgers 256, TVD": {"problem": "burgers", "repeats": 9, **TVD},
-    "Burgers 256, WENO5": {"problem": "burgers", "repeats": 9},
-    "Woodward–Colella 512": {"problem": "woodward_colella", "repeats": 3},
+    "Burgers 256, TVD": {"problem": "burgers", "repeats": 3, **TVD},
+    "Burgers 256, WENO5": {"problem": "burgers", "repeats": 3},
+    "Woodward–Colella 512": {"problem": "woodward_colella"},
 }
 
 
@@ -48,23 +49,24 @@ def speed_up(label: str, stock: dict[str, Any], ours: dict[str, Any], goal: floa
 def speed() -> Iterator[str]:
     """Speed-up over stock"""
     for label, case in CASES_2D.items():
-        job = {**case, "repeats": 2, "num_output_times": 2}
-        one, stock, two = measured(1, **job), measured(stock=True, **job), measured(2, **job)
+        variants: list[dict[str, Any]] = [{"repeats": 3}, STOCK, {"threads": 2, "repeats": 3}]
+        variants += [FORTRAN] * ("WENO" in label)
+        one, stock, two, *others = in_turns({**case, "num_output_times": 1}, *variants)
         yield speed_up(f"{label}, 1 thread", stock, one, 8)
         yield speed_up(f"{label}, 2 threads", stock, two, 14)
-        if "WENO5" in label:
-            ours = measured(backend="clawpack", bare=True, **job)
-            yield speed_up(f"{label}, Clawpack's kernels", stock, ours, 1)
+        for ours in others:
+            # Stock's longer starting steps save it four steps, which only a slice would notice.
+            yield at_least(
+                "    a step on Clawpack's kernels", nanoseconds(stock) / nanoseconds(ours), 1
+            )
             yield at_most("    over its bare evaluations", 1 / ours["share_in_kernels"], 1.1)
     for label, job in CASES_1D.items():
-        ours, stock = measured(**job), measured(stock=True, **job)
+        ours, stock, fortran = in_turns(job, {}, STOCK, FORTRAN)
         yield speed_up(label, stock, ours, 3)
-        yield speed_up(
-            f"{label}, Clawpack's kernels", stock, measured(backend="clawpack", **job), 1
-        )
-    job = {"problem": "shock_bubble", "tfinal": 0.02, "repeats": 2, "num_output_times": 1}
-    ours, stock = measured(2, **job), measured(stock=True, **job)
-    yield speed_up("shock–bubble to t = 0.02, 2 threads", stock, ours, 10)
+        yield speed_up("    on Clawpack's kernels", stock, fortran, 1)
+    job = {"problem": "shock_bubble", "tfinal": 0.01, "num_output_times": 1}
+    stock, ours = in_turns(job, STOCK, {"threads": 2, "repeats": 3})
+    yield speed_up("shock–bubble to t = 0.01, 2 threads", stock, ours, 10)
 
 
 def scaling() -> Iterator[str]:
@@ -111,14 +113,8 @@ def bounds() -> Iterator[str]:
 
 def mpi() -> Iterator[str]:
     """Shallow water 500² on PetClaw, one thread a rank"""
-    job: dict[str, Any] = {
-        "problem": "shallow_water",
-        "num_cells": 500,
-        "tfinal": 0.25,
-        "repeats": 2,
-    }
-    one, stock = measured(ranks=1, **job), measured(ranks=2, stock=True, **job)
-    two = measured(ranks=2, **job)
+    job = {"problem": "shallow_water", "num_cells": 500, "tfinal": 0.25, "num_output_times": 1}
+    one, stock, two = in_turns(job, {"ranks": 1}, {"ranks": 2, **STOCK}, {"ranks": 2})
     yield speed_up("2 ranks over 1", one, two, 1.6)
     yield speed_up("2 ranks over stock on 2", stock, two, 7)
     tiny = measured(ranks=2, problem="shallow_water", num_cells=8, tfinal=100.0, repeats=3)
