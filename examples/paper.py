@@ -53,7 +53,7 @@ def table_1(errors: dict[str, list[float]]) -> Iterator[str]:
             for values in (errors[method], published)
         )
         for row in zip(SIZES, errors[method], published, ours, theirs, strict=True):
-            yield "{:9} {:5}  {:.4e}  {:.4e}  {:>6} {:>10}".format(method, *row)
+            yield "{:9} {:5}  {:.4e}  {:.4e}  {:>6} {:>10}".format(method, *row).rstrip()
 
 
 def main(outdir: str = "./_output", use_petsc: bool = False) -> None:

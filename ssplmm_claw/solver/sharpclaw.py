@@ -30,7 +30,7 @@ _turn = threading.RLock()
 
 
 class _Multistep(stock.SharpClawSolver):
-    """What the three solvers add to PyClaw's.
+    """PyClaw's SharpClaw solver, with SSP multistep methods.
 
     Parameters
     ----------
@@ -235,15 +235,15 @@ class _Multistep(stock.SharpClawSolver):
 
 
 class SharpClawSolver1D(_Multistep, stock.SharpClawSolver1D):
-    """PyClaw's 1D SharpClaw solver, with SSP multistep methods."""
+    __doc__ = _Multistep.__doc__
 
 
 class SharpClawSolver2D(_Multistep, stock.SharpClawSolver2D):
-    """PyClaw's 2D SharpClaw solver, with SSP multistep methods."""
+    __doc__ = _Multistep.__doc__
 
 
 class SharpClawSolver3D(_Multistep, stock.SharpClawSolver3D):
-    """PyClaw's 3D SharpClaw solver, with SSP multistep methods."""
+    __doc__ = _Multistep.__doc__
 
     def teardown(self) -> None:
         """Nothing to free: the Fortran workspace is only ever borrowed."""

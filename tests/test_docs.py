@@ -1,0 +1,48 @@
+import re
+import textwrap
+from pathlib import Path
+
+import pytest
+from support import python
+
+from ssplmm_claw.__main__ import method_table
+
+ROOT = Path(__file__).parents[1]
+
+
+def samples(page):
+    blocks = re.findall(
+        r"^\.\. code(?:-block)?:: python\n((?:\n|    .*\n)+)", page.read_text(), re.M
+    )
+    return "".join(map(textwrap.dedent, blocks))
+
+
+@pytest.mark.parametrize("page", ["usage", "methods", "bounds", "ode"])
+def test_the_samples_of_a_page_run_as_one_script(page):
+    code = samples(ROOT / "docs" / f"{page}.rst")
+    assert "assert" in code
+    python("-c", code)
+
+
+def test_no_sample_is_left_out():
+    pages = {page.stem for page in (ROOT / "docs").glob("*.rst") if samples(page)}
+    assert pages == {"usage", "methods", "bounds", "ode"}
+
+
+def test_the_two_lines_of_the_readme_switch_a_script():
+    first, second = samples(ROOT / "README.rst").strip().splitlines()
+    script = f"""
+{first}
+from clawpack.pyclaw.examples.burgers_1d import burgers_1d
+claw = burgers_1d.setup(solver_type="sharpclaw")
+solver = claw.solver
+{second}
+claw.run()
+print(solver.active_backend)
+"""
+    assert python("-c", script).stdout.endswith("compiled\n")
+
+
+def test_the_list_of_methods_is_current():
+    table = method_table().split("\n\n")[0]
+    assert textwrap.indent(table, "    ") in (ROOT / "docs" / "methods.rst").read_text()

@@ -1,0 +1,22 @@
+"""Clean installs of the committed tree, outside the checkout."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import python
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_example_runs(source):
+    requirement = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        python("-m", "pip", "wheel", "--no-deps", requirement)
+        (requirement,) = Path().glob("ssplmm_claw-*.whl")
+    python("-m", "venv", "clean")
+    subprocess.run(["clean/bin/pip", "install", "--quiet", requirement], check=True)
+    subprocess.run(["clean/bin/python", "-m", "ssplmm_claw.examples.burgers"], check=True)
+    assert Path("_output/burgers_steps.png").exists()

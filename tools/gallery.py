@@ -1,0 +1,20 @@
+"""Copy the examples' pictures into the manual, small enough to keep in the repository."""
+
+from pathlib import Path
+
+from PIL import Image
+
+PICTURES = (
+    *("advection_convergence", "burgers_solution", "burgers_steps", "woodward_colella_solution"),
+    *("shallow_water_solution", "shallow_water_steps", "shock_bubble_solution", "sedov_solution"),
+    *("orders", "step_recursion", "work_precision"),
+)
+
+for name in PICTURES:
+    source = Path("_output", f"{name}.png")
+    if source.exists():  # work_precision comes from `make bench`
+        picture = Image.open(source).convert("RGB")
+        picture.thumbnail((1100, 700), Image.Resampling.LANCZOS)
+        picture.quantize(256, Image.Quantize.MEDIANCUT).save(
+            f"docs/pictures/{name}.png", optimize=True
+        )
