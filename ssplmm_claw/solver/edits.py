@@ -34,8 +34,11 @@ class Snapshot:
         return (
             self._values == _equation(solver, state)
             and (self._aux is None or _same_array(self._aux, state.aux))
-            and self._state() is state
+            and self.is_of(state)
         )
+
+    def is_of(self, state: Any) -> bool:
+        return self._state() is state
 
 
 def scheme_of(solver: Any) -> object:

@@ -52,11 +52,12 @@ class Parameters:
     def installed(self) -> bool:
         return bool(_installed) and _installed[-1] is self
 
-    def follow(self, problem_data: dict[str, Any]) -> None:
+    def follow(self, problem_data: dict[str, Any], everything: bool = False) -> None:
         """Pass on what has changed in ``problem_data``, which PyClaw reads only at set-up."""
         for name, given in self._given.items():
             value = problem_data.get(name, given)
-            if not np.array_equal(value, given) if given.ndim else value != given.item():
+            same = np.array_equal(value, given) if given.ndim else value == given.item()
+            if everything or not same:
                 self._given[name] = np.array(value)
                 for other, _, variable in self._variables:
                     if other == name:

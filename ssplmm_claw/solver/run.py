@@ -84,6 +84,9 @@ class Run:
         limits = control.h_max, control.cfl_max, control.h_fixed
         edited, h, t, failure = True, inf, 0.0, None
         try:
+            if self._snapshot and not self._snapshot.is_of(state) and not self._parameters.edited:
+                # What before_step wrote to cparam belongs to the other solution.
+                self._parameters.follow(state.problem_data, everything=True)
             problem.refresh(solver, state)
             edited, h, t = self._was_edited(solver, state), self._requested_step(solver), state.t
         except Exception as error:
@@ -190,10 +193,8 @@ class Run:
         history, status = self._stepper.history, solver.status
         if len(history) > first_row:
             h = history._since(first_row, "h")
-            status["dtmin"], status["dtmax"] = (
-                min(status["dtmin"], min(h)),
-                max(status["dtmax"], max(h)),
-            )
+            status["dtmin"] = min(status["dtmin"], min(h))
+            status["dtmax"] = max(status["dtmax"], max(h))
             status["cflmax"] = max(status["cflmax"], max(history._since(first_row, "cfl")))
 
     def _warn_of_risks(self, solver: Any, first_row: int) -> None:

@@ -202,6 +202,18 @@ def test_another_solution(choice, cells):
     np.testing.assert_array_equal(first.q, kept)
 
 
+def test_another_solution_gets_its_own_parameters(backend):
+    def speed_up(solver, state):
+        if state.t > 0.1:
+            solver.rp.cparam.u = 2.0
+
+    solver, first = problem("advection_1D", 64, sine, before_step=speed_up, backend=backend)
+    second = copy.deepcopy(first)
+    solver.evolve_to_time(first, 0.2)
+    solver.evolve_to_time(second, 0.1)
+    np.testing.assert_allclose(second.q[0], sine(second.grid.x.centers - 0.1), atol=1e-4)
+
+
 @pytest.mark.parametrize("where", ["cparam", "problem_data"])
 @pytest.mark.parametrize("when", ["between calls", "before_step"])
 def test_a_changed_parameter_reaches_the_kernels(backend, where, when):
