@@ -87,15 +87,13 @@ def import_petclaw() -> Any:
     """``clawpack.petclaw``, or an ImportError that says what to install."""
     try:
         import petsc4py
-        import six  # type: ignore[import-untyped]  # noqa: F401
         from petsc4py import PETSc
+
+        if not hasattr(getattr(PETSc, "DA", None), "createGlobalVector"):
+            raise ImportError(f"petsc4py {petsc4py.__version__} lacks DA or createGlobalVector")
+        import six  # type: ignore[import-untyped]  # noqa: F401
     except ImportError as error:
-        raise ImportError(f"use_petsc needs petsc4py and six ({error}). {_WORKING_PETSC}") from None
-    if not hasattr(getattr(PETSc, "DA", None), "createGlobalVector"):
-        raise ImportError(
-            f"PetClaw fails on petsc4py {petsc4py.__version__}, which lacks PETSc.DA or "
-            f"createGlobalVector. {_WORKING_PETSC}"
-        )
+        raise ImportError(f"PetClaw cannot run: {error}. {_WORKING_PETSC}") from None
     from clawpack import petclaw
 
     return petclaw
