@@ -19,6 +19,9 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 #: Decorator for the helpers of a kernel, which must be inlined for its loop to vectorise.
 inline: Callable[[Any], Any] = register_jitable(forceinline=True, **_OPTIONS)
 
+#: In signatures, a contiguous array of float64.
+VECTOR = numba.float64[::1]
+
 _announced = False
 
 

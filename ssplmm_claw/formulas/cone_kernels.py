@@ -4,18 +4,18 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from .._jit import inline
+from .._jit import VECTOR, inline
 from .._types import Array
 
 #: In the order conditions, relative to the basis at the new time.
 RESIDUAL = 2e-14
 
 _MOST_NEWTON_STEPS = 12
-_REAL, _VECTOR, _MATRIX = types.float64, types.float64[::1], types.float64[:, ::1]
+_REAL, _MATRIX = types.float64, types.float64[:, ::1]
 
-FILL_COLUMNS = (_VECTOR, _REAL, _MATRIX, _MATRIX)
+FILL_COLUMNS = (VECTOR, _REAL, _MATRIX, _MATRIX)
 FILL_BASIS = (_REAL, _REAL, _MATRIX)
-EXIT_THROUGH = (_MATRIX, types.intp[::1], _REAL, _REAL, _MATRIX, _MATRIX, _VECTOR)
+EXIT_THROUGH = (_MATRIX, types.intp[::1], _REAL, _REAL, _MATRIX, _MATRIX, VECTOR)
 
 
 @inline

@@ -2,11 +2,10 @@
 
 from numba import prange, types
 
-from .._jit import compiled
+from .._jit import VECTOR, compiled
 from .._types import Array
 
-_VECTOR = types.float64[::1]
-_SIGNATURE = (_VECTOR, _VECTOR, types.float64, types.float64, _VECTOR)
+_SIGNATURE = (VECTOR, VECTOR, types.float64, types.float64, VECTOR)
 
 
 def radial_increment(

@@ -11,7 +11,7 @@ from typing import Any
 from numba import prange, types
 from numba.extending import register_jitable
 
-from .._jit import inline
+from .._jit import VECTOR, inline
 from .layout import normal_first
 from .rows import GHOST, LANES, MARKS, MOST_COMPONENTS, ROW, Rows, as_integers, at, call, start_of
 
@@ -34,8 +34,7 @@ _X_FLUX, _Y_FLUX, _OTHER_Y_FLUX = (_OTHER_HIGH + _STATE + k * _FLUXES for k in r
 _X_SPEED, _Y_SPEED, _CHECK, _RESULT = (_OTHER_Y_FLUX + _FLUXES + k * ROW for k in range(4))
 SCRATCH = _RESULT + 2 * LANES
 
-_VECTOR = types.float64[::1]
-SIGNATURE = (_VECTOR, _VECTOR, types.intp[::1], _VECTOR, _VECTOR)
+SIGNATURE = (VECTOR, VECTOR, types.intp[::1], VECTOR, VECTOR)
 
 
 def sweep(source: Any, f: Any, plan: Any, reals: Any, scratch: Any) -> float:

@@ -2,24 +2,22 @@
 
 from numba import types
 
-from .._jit import compiled
+from .._jit import VECTOR, compiled
 from .._types import Array
-
-_VECTOR = types.float64[::1]
 
 
 def differ(a: Array, b: Array) -> bool:
     """Whether any entries are unequal, or NaN."""
-    return compiled(_count_unequal, (_VECTOR, _VECTOR))(a, b) > 0
+    return compiled(_count_unequal, (VECTOR, VECTOR))(a, b) > 0
 
 
 def all_finite(a: Array, b: Array) -> bool:
-    return compiled(_count_not_finite, (_VECTOR, _VECTOR))(a, b) == 0
+    return compiled(_count_not_finite, (VECTOR, VECTOR))(a, b) == 0
 
 
 def add_scaled(total: Array, factor: float, term: Array) -> bool:
     """``total += factor * term``. Returns whether the total is finite."""
-    return compiled(_add_scaled, (_VECTOR, types.float64, _VECTOR))(total, factor, term) == 0
+    return compiled(_add_scaled, (VECTOR, types.float64, VECTOR))(total, factor, term) == 0
 
 
 def _count_unequal(a: Array, b: Array) -> int:

@@ -10,7 +10,7 @@ from ..kernels.vectors import all_finite
 from .cells import Cells
 from .edits import CALLBACKS
 from .halo import Halo
-from .options import overridden, riemann_name
+from .options import BOUNDARY_METHODS, RATE_METHODS, overridden, riemann_name
 from .stop_guard import GUARDED, guarded
 
 
@@ -24,7 +24,7 @@ class ClawpackBackend:
         self._cells, self._halo = cells, halo
         name = riemann_name(solver)
         self._guard = guarded(name) if name in GUARDED else None
-        replaced = overridden(solver, "dq", "dq_hyperbolic", "_apply_bcs", "_bc_lower", "_bc_upper")
+        replaced = overridden(solver, *RATE_METHODS, *BOUNDARY_METHODS)
         self.exposes_state = self._always_exposes = petsc or replaced is not None
 
     def refresh(self, solver: Any, state: Any) -> None:

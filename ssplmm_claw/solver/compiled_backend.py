@@ -13,7 +13,7 @@ from ..kernels.rows import GHOST
 from ..kernels.scheme import Scheme
 from .cells import Cells
 from .halo import Halo
-from .options import overridden, riemann_name, sharpclaw_module
+from .options import BOUNDARY_METHODS, RATE_METHODS, overridden, riemann_name, sharpclaw_module
 from .ranks import Ranks
 from .workspace import limiter_per_component
 
@@ -30,7 +30,7 @@ def obstacle(solver: Any, state: Any) -> str | None:
     equation, euler = EQUATIONS[name], name == "euler_with_efix_1D"
     if (state.num_eqn, solver.num_waves) != (equation.components, equation.waves):
         return f"num_eqn or num_waves is not that of {name}"
-    if method := overridden(solver, "dq", "dq_hyperbolic"):
+    if method := overridden(solver, *RATE_METHODS):
         return f"{method} is overridden"
     modules = [f"sharpclaw{solver.num_dim}", *["euler_sharpclaw1"] * euler]
     if solver.fmod not in map(sharpclaw_module, modules):
@@ -61,15 +61,15 @@ class CompiledBackend:
         ranks: Ranks,
         live: dict[str, Array],
     ) -> None:
-        self.equation = EQUATIONS[str(riemann_name(solver))]
+        equation = EQUATIONS[str(riemann_name(solver))]
         kernels = _reconstructions(solver, state.num_eqn)
         bounded = solver.bounds is not None
-        self.scheme = Scheme(self.equation, kernels, cells.shape[1:], state.patch.delta, bounded)
+        self.scheme = Scheme(equation, kernels, cells.shape[1:], state.patch.delta, bounded)
         self.reads_state, self.threads = False, 1
         self._cells, self._halo, self._ranks, self._live = cells, halo, ranks, live
         self._size = int(np.prod(cells.shape))
         self._padded_shape = (state.num_eqn, *(n + 2 * solver.num_ghost for n in cells.shape[1:]))
-        self._own_boundaries = overridden(solver, "_apply_bcs", "_bc_lower", "_bc_upper")
+        self._own_boundaries = overridden(solver, *BOUNDARY_METHODS)
         self._arrangement: object = None
 
     def refresh(self, solver: Any, state: Any) -> None:

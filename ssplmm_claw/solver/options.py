@@ -12,6 +12,9 @@ from ..formulas.names import method_named
 from ..kernels.reconstruction import LIMITERS
 
 STOCK_INTEGRATORS = ("Euler", "SSP33", "SSP104", "RK", "LMM", "SSPLMMk2", "SSPLMMk3")
+#: The methods of PyClaw's that a user may override, and that the back ends then have to call.
+RATE_METHODS = ("dq", "dq_hyperbolic")
+BOUNDARY_METHODS = ("_apply_bcs", "_bc_lower", "_bc_upper")
 
 _LIM_TYPES = {"Fortran": (1, 2, 3), "Python": (-1, 2)}
 _CHAR_DECOMPS = {("Fortran", 1): (0, 1, 2), ("Python", 2): (0, 1)}

@@ -6,12 +6,11 @@ from typing import Any
 
 from numba import prange, types
 
-from .._jit import compiled
+from .._jit import VECTOR, compiled
 from .._types import Array
 from .point import Point
 
 _MOST_TERMS = 6  # a formula of order p needs at most p + 1 states
-_VECTOR = types.float64[::1]
 
 
 def combine(
@@ -66,12 +65,12 @@ def _add_many(out: Array, u: Any, f: Any, alpha: Any, h_beta: Any) -> None:
 @cache
 def _two_terms(parallel: bool) -> Any:
     real = types.float64
-    signature = (_VECTOR, _VECTOR, _VECTOR, real, _VECTOR, _VECTOR, real, real)
+    signature = (VECTOR, VECTOR, VECTOR, real, VECTOR, VECTOR, real, real)
     return compiled(_add_two, signature, parallel)
 
 
 @cache
 def _many_terms(parallel: bool) -> Any:
-    vectors = types.UniTuple(_VECTOR, _MOST_TERMS)
+    vectors = types.UniTuple(VECTOR, _MOST_TERMS)
     reals = types.UniTuple(types.float64, _MOST_TERMS)
-    return compiled(_add_many, (_VECTOR, vectors, vectors, reals, reals), parallel)
+    return compiled(_add_many, (VECTOR, vectors, vectors, reals, reals), parallel)

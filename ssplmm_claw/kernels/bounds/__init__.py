@@ -8,6 +8,8 @@ it really keeps them, which is usually much further.
 
 from numba import types
 
+from ..._jit import VECTOR
+
 #: Of each edge in the four-point Gauss–Lobatto rule, which is exact for WENO5's polynomials.
 EDGE_WEIGHT = 1.0 / 12.0
 
@@ -17,7 +19,7 @@ INTERIOR = -2.0 * EDGE_WEIGHT / (1.0 - 2.0 * EDGE_WEIGHT)
 
 #: ``(u, f, longest step of interest, parameters) -> (h, cell)``: the longest step for which
 #: ``u + h f`` is admissible, and the flat index of the cell that sets it, or -1.
-STEP = (types.float64[::1], types.float64[::1], types.float64, types.float64[::1])
+STEP = (VECTOR, VECTOR, types.float64, VECTOR)
 
 #: Where the bounds' own parameters begin, after the equation's.
 OWN = 2
