@@ -7,9 +7,9 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from ssplmm_claw.examples._script import save
 
 from ssplmm_claw._types import Array
+from ssplmm_claw.examples._script import save
 
 from .launch import measured
 

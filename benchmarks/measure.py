@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from clawpack import pyclaw, riemann
+
 from ssplmm_claw.examples._setup import controller
 
 from .stock import stock_twin

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
-from ssplmm_claw.examples._script import command, profile, run, run_example, save
-from ssplmm_claw.examples._setup import controller, first_component_plot
 
 from ssplmm_claw._types import Array
+from ssplmm_claw.examples._script import command, profile, run, run_example, save
+from ssplmm_claw.examples._setup import controller, first_component_plot
 from ssplmm_claw.plot import convergence, observed_orders
 
 SIZES = (128, 256, 512, 1024, 2048)

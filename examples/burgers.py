@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
-from ssplmm_claw.examples._script import command, profile, run_example
-from ssplmm_claw.examples._setup import controller, first_component_plot
 
 from ssplmm_claw._types import Array
+from ssplmm_claw.examples._script import command, profile, run_example
+from ssplmm_claw.examples._setup import controller, first_component_plot
 
 
 def setup(num_cells: int = 256, tfinal: float = 0.8, **options: Any) -> Any:

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from ssplmm_claw.examples._script import command, is_first_rank, save
 
 import ssplmm_claw
+from ssplmm_claw.examples._script import command, is_first_rank, save
 from ssplmm_claw.plot import convergence
 
 METHODS = ("SSPMSV32", "SSPMSV43", "SSPMSV84", "SSPMSV125")

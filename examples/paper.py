@@ -18,7 +18,6 @@ from ssplmm_claw.examples import (
 )
 from ssplmm_claw.examples._script import command, is_first_rank, run, save
 from ssplmm_claw.examples.advection_convergence import SIZES
-
 from ssplmm_claw.plot import convergence, observed_orders, step_sizes
 
 TABLE_1 = {

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
-from ssplmm_claw.examples._script import command, field, run_example
-from ssplmm_claw.examples._setup import controller, first_component_plot
 
 from ssplmm_claw._types import Array
+from ssplmm_claw.examples._script import command, field, run_example
+from ssplmm_claw.examples._setup import controller, first_component_plot
 
 GAMMA = 1.4
 AMBIENT_PRESSURE = 1e-8

@@ -6,8 +6,8 @@ The steps stay between those for the least and the greatest mu, which tend to ha
 import matplotlib.pyplot as plt
 import numpy as np
 from numpy.typing import ArrayLike
-from ssplmm_claw.examples._script import command, is_first_rank, save
 
+from ssplmm_claw.examples._script import command, is_first_rank, save
 from ssplmm_claw.formulas.names import method_named
 
 

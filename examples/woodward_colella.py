@@ -7,10 +7,10 @@ import numpy as np
 from clawpack import pyclaw, riemann
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
 from matplotlib.figure import Figure
-from ssplmm_claw.examples._script import command, profile, run_example
-from ssplmm_claw.examples._setup import controller, first_component_plot
 
 from ssplmm_claw._types import Array
+from ssplmm_claw.examples._script import command, profile, run_example
+from ssplmm_claw.examples._setup import controller, first_component_plot
 
 GAMMA = 1.4
 

@@ -6,6 +6,7 @@ from types import ModuleType, SimpleNamespace
 
 import numpy as np
 import pytest
+
 from ssplmm_claw.examples import shock_bubble, step_recursion
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")

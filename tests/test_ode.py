@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from ssplmm_claw.examples import orders
 from support import python
 
 from ssplmm_claw import SSPMSV, StepError, solve
+from ssplmm_claw.examples import orders
 
 
 def decay(t, u):

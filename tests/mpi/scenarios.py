@@ -7,11 +7,11 @@ from collections import Counter
 import numpy as np
 from clawpack import pyclaw, riemann
 from petsc4py import PETSc
-from ssplmm_claw.examples import burgers, sedov, shallow_water, shock_bubble
-from ssplmm_claw.examples._setup import controller
 
 import ssplmm_claw
 from ssplmm_claw import StepError
+from ssplmm_claw.examples import burgers, sedov, shallow_water, shock_bubble
+from ssplmm_claw.examples._setup import controller
 from ssplmm_claw.solver.ranks import Ranks
 
 RANK, SIZE = PETSc.COMM_WORLD.getRank(), PETSc.COMM_WORLD.getSize()

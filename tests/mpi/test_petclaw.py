@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ssplmm_claw.examples import burgers
 
 from benchmarks.launch import MPI_ENVIRONMENT, mpi_python
+from ssplmm_claw.examples import burgers
 
 pytestmark = pytest.mark.mpi
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from ssplmm_claw.examples import advection_convergence, burgers, paper, shallow_water
 from support import TVD, assert_within_ssp_bound, sine, single_steps, total_variation
 
+from ssplmm_claw.examples import advection_convergence, burgers, paper, shallow_water
 from ssplmm_claw.formulas.names import method_named
 from ssplmm_claw.plot import observed_orders
 

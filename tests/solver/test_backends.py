@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 from clawpack import pyclaw, riemann
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1, sharpclaw1
-from ssplmm_claw.examples import shallow_water, shock_bubble
 from support import TVD, burgers, gas, problem, sine
 
 import ssplmm_claw
 from benchmarks.stock import stock_twin
+from ssplmm_claw.examples import shallow_water, shock_bubble
 
 EULER = {"fmod": euler_sharpclaw1, "tfluct": euler_tfluct1, "tfluct_solver": True}
 

@@ -3,10 +3,10 @@ import pytest
 from clawpack import pyclaw
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ssplmm_claw.examples import sedov, woodward_colella
 from support import assert_within_ssp_bound, gas, pressure_of, problem, sine, single_steps, square
 
 from ssplmm_claw import StepError
+from ssplmm_claw.examples import sedov, woodward_colella
 
 OPEN = {"bc": pyclaw.BC.extrap, "bounds": "positive"}
 

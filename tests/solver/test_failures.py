@@ -3,10 +3,10 @@ import signal
 import numpy as np
 import pytest
 from clawpack import pyclaw
-from ssplmm_claw.examples import woodward_colella
 from support import burgers, problem, sine
 
 from ssplmm_claw import StepError
+from ssplmm_claw.examples import woodward_colella
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from clawpack import riemann
-from ssplmm_claw.examples import burgers as example
 from support import burgers, problem, sine
 
 import ssplmm_claw
+from ssplmm_claw.examples import burgers as example
 
 
 @pytest.mark.parametrize(
