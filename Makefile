@@ -1,4 +1,4 @@
-# Every target does its own set-up, into .venv (.venv-mpi for the MPI ones).
+# Every target does its own set-up, into .venv (.venv-mpi or .venv-petsc for the MPI ones).
 PYTHON ?= python3
 export PYTHON
 BIN := .venv/bin
@@ -7,7 +7,7 @@ EXAMPLE := $(BIN)/python -m ssplmm_claw.examples
 WORKERS := -n auto --maxprocesses 4
 SOURCES := pyproject.toml setup.py tools/setup.sh
 
-.PHONY: demo test test-slow test-mpi lint paper bench bench-mpi docs gallery
+.PHONY: demo test test-slow test-mpi test-petsc lint paper bench bench-mpi docs gallery
 
 demo: .venv/ready
 	$(EXAMPLE).burgers
@@ -23,6 +23,9 @@ test-slow: .venv/ready
 test-mpi: .venv-mpi/ready
 	.venv-mpi/bin/pytest -m mpi tests/mpi
 	.venv-mpi/bin/pytest $(WORKERS) tests/formulas tests/kernels tests/test_ode.py
+
+test-petsc: .venv-petsc/ready
+	.venv-petsc/bin/pytest -m mpi tests/mpi
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -53,4 +56,8 @@ gallery: .venv/ready
 
 .venv-mpi/ready: $(SOURCES)
 	sh tools/setup.sh .venv-mpi --mpi
+	touch $@
+
+.venv-petsc/ready: $(SOURCES)
+	sh tools/setup.sh .venv-petsc --current-petsc
 	touch $@

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Usage: setup.sh FOLDER [--mpi]. Installs the project and all that it needs into a new venv.
+# Usage: setup.sh FOLDER [--mpi | --current-petsc]. Installs the project and all that it needs into
+# a new venv: with Debian's petsc4py, with the newest one built from source, or without either.
 set -eu
 venv=$1
 python=${PYTHON:-python3}
@@ -40,8 +41,21 @@ complete='import ensurepip, os, sysconfig as s; os.stat(s.get_path("include") + 
 
 [ -x "$venv/bin/pip" ] || "$python" -m venv "$venv"
 echo "Installing into $venv. The first build of Clawpack takes a few minutes."
-if [ "${2:-}" != --mpi ]; then
+if [ -z "${2:-}" ]; then
     exec "$venv/bin/pip" install --quiet --editable '.[dev]'
+fi
+
+if [ "$2" = --current-petsc ]; then
+    packages="openmpi-bin libopenmpi-dev liblapack-dev libblas-dev patchelf"
+    # shellcheck disable=SC2086
+    apt_install $packages || { have mpicc && have patchelf; } ||
+        give_up "Building PETSc needs MPI, LAPACK and patchelf." "sudo apt-get install $packages"
+    "$venv/bin/pip" install --quiet --editable '.[test,mpi]' 'numpy>=2' setuptools wheel cython
+    echo "Building PETSc, unoptimised since it only moves data. This takes several minutes."
+    export PETSC_CONFIGURE_OPTIONS="--with-fc=0 --with-cxx=0 --with-debugging=0 COPTFLAGS=-O0"
+    "$venv/bin/pip" install --quiet petsc
+    # In an isolated build, petsc4py would build a PETSc of its own.
+    CFLAGS=-O0 exec "$venv/bin/pip" install --quiet --no-build-isolation petsc4py
 fi
 
 find_petsc4py() { ls -d /usr/lib/petscdir/*/*-real/lib/python3/dist-packages 2>/dev/null | tail -n 1; }
@@ -51,7 +65,7 @@ if ! have mpiexec || [ -z "$(find_petsc4py)" ]; then
             "sudo apt-get install openmpi-bin python3-petsc4py-real"
 fi
 # Debian's petsc4py is built against NumPy 1.
-"$venv/bin/pip" install --quiet --editable '.[test,petsc]' 'numpy<2'
+"$venv/bin/pip" install --quiet --editable '.[test,mpi]' 'numpy<2'
 find_petsc4py >"$("$venv/bin/python" -c 'import site; print(site.getsitepackages()[0])')/petsc4py.pth"
 "$venv/bin/python" -c 'from petsc4py import PETSc' ||
     give_up "Debian's petsc4py works only with Debian's version of Python." \
