@@ -1,7 +1,10 @@
 """PyClaw's own solver, set up like one of ours."""
 
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 from clawpack.pyclaw.sharpclaw import solver as stock
 
 from ssplmm_claw.solver.options import chosen_method
@@ -10,6 +13,7 @@ _SHARED = (
     *("kernel_language", "lim_type", "limiters", "weno_order", "char_decomp", "num_ghost"),
     *("num_eqn", "num_waves", "fwave", "fmod", "tfluct", "tfluct_solver", "reflect_index"),
     *("bc_lower", "bc_upper", "aux_bc_lower", "aux_bc_upper", "user_bc_lower", "user_bc_upper"),
+    *("user_aux_bc_lower", "user_aux_bc_upper"),
     *("before_step", "call_before_step_each_stage", "dq_src", "check_lmm_cond"),
     *("time_integrator", "dt_initial", "cfl_max", "cfl_desired"),
 )
@@ -20,6 +24,8 @@ def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
     twin = getattr(stock, f"SharpClawSolver{ours.num_dim}D")(ours.rp, claw_package=package)
     for name in _SHARED:
         setattr(twin, name, getattr(ours, name))
+    if ours.source is not None:
+        twin.dq_src = partial(_on_whole_arrays, ours.source)
     twin.max_steps = 10**9
     method = chosen_method(ours.time_integrator)
     if method is not None:
@@ -27,3 +33,11 @@ def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
         twin.cfl_max = method.ssp_coefficient * ours.cfl_fe
         twin.cfl_desired = 0.9 * twin.cfl_max
     return twin
+
+
+def _on_whole_arrays(source: Any, solver: Any, state: Any, dt: float) -> Any:
+    """A ``dq_src`` in NumPy, as scripts have them, from a source that is plain arithmetic."""
+    p = SimpleNamespace(**state.problem_data)
+    return dt * np.array(
+        np.broadcast_arrays(*source(state.q, state.aux, p, state.grid.c_centers, state.t))
+    )

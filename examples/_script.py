@@ -1,45 +1,23 @@
-"""The examples' command line: ``key=value`` options, a report and pictures."""
+"""What the examples print and draw."""
 
-import ast
-import sys
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from clawpack import pyclaw
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
-from ssplmm_claw import StepError
-from ssplmm_claw._types import Array
-from ssplmm_claw.plot import step_sizes
-from ssplmm_claw.solver.ranks import import_petclaw
+import ssplmm_claw
+from ssplmm_claw.examples._setup import package_for
+from ssplmm_claw.plot import convergence as convergence
+from ssplmm_claw.plot import observed_orders as observed_orders
+from ssplmm_claw.plot import step_sizes as step_sizes
 
-_USAGE = """
-Options are key=value: those of setup(), any attribute of the solver, and time_integrator,
-outdir, write_frames, num_output_times, use_petsc, htmlplot and iplot."""
-
-
-def command(function: Callable[..., Any]) -> None:
-    """Call ``function`` with the command line's options. Bad input ends with its message."""
-    options = {}
-    for word in sys.argv[1:]:
-        key, equals, text = word.partition("=")
-        if word in ("-h", "--help"):
-            return print(sys.modules["__main__"].__doc__, _USAGE, sep="\n")
-        if not equals:
-            sys.exit(f"Options are written key=value, not {word!r}.")
-        options[key] = {"true": True, "false": False}.get(text, text)
-        with suppress(ValueError, SyntaxError):
-            options[key] = text if key == "outdir" else ast.literal_eval(text)
-    try:
-        if options.get("use_petsc"):
-            import_petclaw()
-        function(**options)
-    except (ImportError, StepError, ValueError) as error:
-        sys.exit(f"{type(error).__name__}: {error}")
+Array = NDArray[np.float64]
 
 
 def run_example(
@@ -48,13 +26,14 @@ def run_example(
     draw: Callable[[Any, Array], Figure],
     htmlplot: bool = False,
     iplot: bool = False,
+    checkpoint: str = "",
     **options: Any,
 ) -> Any:
     """Run, report and draw. ``draw`` gets the solution and the whole of its q."""
     claw = setup(**options)
     claw.keep_copy = bool(htmlplot or iplot)
-    run(name, claw)
-    for number, frame in enumerate(claw.frames):
+    run(name, claw, checkpoint)
+    for number, frame in enumerate(claw.frames, start=getattr(claw, "start_frame", 0)):
         write_whole(frame, number, claw.outdir)
     q = claw.solution.state.get_q_global()
     if claw.is_proc_0():
@@ -77,13 +56,17 @@ def write_whole(frame: Any, number: int, outdir: str) -> None:
         whole.write(number, outdir)
 
 
-def run(name: str, claw: Any) -> None:
+def run(name: str, claw: Any, checkpoint: str = "") -> float:
+    """Returns the run time."""
     solver = claw.solver
     start = perf_counter()
     solver.setup(claw.solution)
     solver.dt = solver.dt_initial
     ready = perf_counter()
-    claw.run()
+    if checkpoint:
+        ssplmm_claw.run_with_checkpoints(claw, checkpoint)
+    else:
+        claw.run()
     seconds = perf_counter() - ready
     if claw.is_proc_0():
         print(
@@ -93,6 +76,7 @@ def run(name: str, claw: Any) -> None:
             f"run time {seconds:.2f} s (set-up {ready - start:.1f} s)",
             flush=True,
         )
+    return seconds
 
 
 def save(figure: Figure, outdir: str, name: str) -> None:
@@ -114,7 +98,7 @@ def profile(solution: Any, values: Array, ylabel: str, title: str) -> Figure:
 
 
 def field(solution: Any, values: Array, label: str, title: str) -> Figure:
-    x, y = solution.patch.dimensions
+    x, y = solution.patch.dimensions[:2]
     wide = x.upper - x.lower > 2 * (y.upper - y.lower)
     figure, panel = plt.subplots(figsize=(9, 2.8) if wide else (6, 5), layout="compressed")
     image = panel.imshow(values.T, origin="lower", extent=(x.lower, x.upper, y.lower, y.upper))
@@ -124,4 +108,4 @@ def field(solution: Any, values: Array, label: str, title: str) -> Figure:
 
 
 def is_first_rank(use_petsc: bool) -> bool:
-    return not use_petsc or bool(import_petclaw().Controller().is_proc_0())
+    return bool(package_for(use_petsc).Controller().is_proc_0())

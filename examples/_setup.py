@@ -1,21 +1,29 @@
 """What the examples' ``setup()`` functions share."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from clawpack import pyclaw
 
 import ssplmm_claw
-from ssplmm_claw.solver.options import chosen_method
-from ssplmm_claw.solver.ranks import import_petclaw
 
 MC = 4  # PyClaw's number for the monotonised central limiter
+
+
+def package_for(use_petsc: bool) -> Any:
+    if not use_petsc:
+        return pyclaw
+    ssplmm_claw.register()  # which lets PetClaw run on a current petsc4py
+    return import_module("clawpack.petclaw")
 
 
 def controller(
     riemann_solver: Any,
     axes: Sequence[tuple[float, float, int]],
     tfinal: float,
+    num_aux: int = 0,
+    /,
     *,
     time_integrator: str = "SSPMSV43",
     use_petsc: bool = False,
@@ -29,13 +37,12 @@ def controller(
     As in the paper, order 2 gets the TVD reconstruction and higher orders WENO5. Any further
     keyword sets the solver's attribute of that name, such as ``backend`` or ``lim_type``.
     """
-    package = import_petclaw() if use_petsc else pyclaw
+    package = package_for(use_petsc)
     if not all(isinstance(cells, int) and cells > 0 for _, _, cells in axes):
         raise ValueError(f"Numbers of cells must be positive integers, not {[a[2] for a in axes]}.")
     solver_class = getattr(ssplmm_claw, f"SharpClawSolver{len(axes)}D")
     solver = solver_class(riemann_solver, time_integrator=time_integrator)
-    method = chosen_method(time_integrator)
-    solver.lim_type = 1 if method is not None and method.order == 2 else 2
+    solver.lim_type = 1 if time_integrator[-1] == "2" and time_integrator[-2].isdigit() else 2
     solver.limiters = MC
     for name, value in attributes.items():
         if not hasattr(solver, name):
@@ -43,12 +50,12 @@ def controller(
         setattr(solver, name, value)
 
     dimensions = [
-        pyclaw.Dimension(*axis, name=name) for axis, name in zip(axes, "xy", strict=False)
+        pyclaw.Dimension(*axis, name=name) for axis, name in zip(axes, "xyz", strict=False)
     ]
     domain = package.Domain(dimensions)
     claw = package.Controller()
     claw.solver = solver
-    claw.solution = package.Solution(package.State(domain, solver.num_eqn), domain)
+    claw.solution = package.Solution(package.State(domain, solver.num_eqn, num_aux), domain)
     claw.tfinal, claw.num_output_times, claw.outdir = tfinal, num_output_times, outdir
     if not write_frames:
         claw.output_format = None  # as text, they take longer to write than to compute

@@ -11,10 +11,17 @@ import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
 
-from ssplmm_claw._types import Array
-from ssplmm_claw.examples._script import command, profile, run, run_example, save
+from ssplmm_claw.examples._options import command
+from ssplmm_claw.examples._script import (
+    Array,
+    convergence,
+    observed_orders,
+    profile,
+    run,
+    run_example,
+    save,
+)
 from ssplmm_claw.examples._setup import controller, first_component_plot
-from ssplmm_claw.plot import convergence, observed_orders
 
 SIZES = (128, 256, 512, 1024, 2048)
 
@@ -60,7 +67,11 @@ def main(sizes: Sequence[int] = SIZES, num_cells: int | None = None, **options: 
     errors = [
         l1_error(claw := run_example("advection", setup, draw, num_cells=sizes[0], **options))
     ]
-    options = {key: value for key, value in options.items() if key not in ("htmlplot", "iplot")}
+    options = {
+        key: value
+        for key, value in options.items()
+        if key not in ("htmlplot", "iplot", "checkpoint")
+    }
     for size in sizes[1:]:
         run(f"advection on {size} cells", claw := setup(size, **{**options, "write_frames": False}))
         errors.append(l1_error(claw))
@@ -74,4 +85,4 @@ def main(sizes: Sequence[int] = SIZES, num_cells: int | None = None, **options: 
 
 
 if __name__ == "__main__":
-    command(main)
+    command(main, run_example, setup, controller)

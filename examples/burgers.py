@@ -1,14 +1,13 @@
 """Burgers' equation: a sine wave steepens into a shock."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
 
-from ssplmm_claw._types import Array
-from ssplmm_claw.examples._script import command, profile, run_example
+from ssplmm_claw.examples._options import example
+from ssplmm_claw.examples._script import Array, profile
 from ssplmm_claw.examples._setup import controller, first_component_plot
 
 
@@ -31,4 +30,4 @@ def setplot(plotdata: Any) -> Any:
 
 
 if __name__ == "__main__":
-    command(partial(run_example, "burgers", setup, draw))
+    example("burgers", setup, draw)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import ssplmm_claw
-from ssplmm_claw.examples._script import command, is_first_rank, save
-from ssplmm_claw.plot import convergence
+from ssplmm_claw.examples._options import command
+from ssplmm_claw.examples._script import convergence, is_first_rank, save
 
 METHODS = ("SSPMSV32", "SSPMSV43", "SSPMSV84", "SSPMSV125")
 RESOLUTIONS = (16, 32, 64, 128, 256, 512)

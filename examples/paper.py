@@ -16,9 +16,16 @@ from ssplmm_claw.examples import (
     shock_bubble,
     woodward_colella,
 )
-from ssplmm_claw.examples._script import command, is_first_rank, run, save
+from ssplmm_claw.examples._options import command
+from ssplmm_claw.examples._script import (
+    convergence,
+    is_first_rank,
+    observed_orders,
+    run,
+    save,
+    step_sizes,
+)
 from ssplmm_claw.examples.advection_convergence import SIZES
-from ssplmm_claw.plot import convergence, observed_orders, step_sizes
 
 TABLE_1 = {
     "SSPMSV32": (1.4955e-2, 4.2998e-3, 1.1477e-3, 3.0084e-4, 7.7356e-5),

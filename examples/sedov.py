@@ -1,14 +1,13 @@
 """Sedov's cylindrical blast into gas at pressure 1e-8, kept positive by solver.bounds."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
 
-from ssplmm_claw._types import Array
-from ssplmm_claw.examples._script import command, field, run_example
+from ssplmm_claw.examples._options import example
+from ssplmm_claw.examples._script import Array, field
 from ssplmm_claw.examples._setup import controller, first_component_plot
 
 GAMMA = 1.4
@@ -52,4 +51,4 @@ def setplot(plotdata: Any) -> Any:
 
 
 if __name__ == "__main__":
-    command(partial(run_example, "sedov", setup, draw))
+    example("sedov", setup, draw)

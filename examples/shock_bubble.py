@@ -1,17 +1,14 @@
 """A plane shock hits a light spherical bubble: the Euler equations about the x-axis."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
 
-from ssplmm_claw._threads import thread_count
-from ssplmm_claw._types import Array
-from ssplmm_claw.examples._script import command, field, run_example
+from ssplmm_claw.examples._options import example
+from ssplmm_claw.examples._script import Array, field
 from ssplmm_claw.examples._setup import controller, first_component_plot
-from ssplmm_claw.kernels.radial_source import radial_increment
 
 GAMMA = 1.4
 SHOCK_POSITION, SHOCK_PRESSURE = 0.2, 5.0
@@ -49,19 +46,13 @@ def share_in_bubble(grid: Any) -> Array:
     return np.clip(share.round(9), 0.0, 1.0)  # so that whole cells are exactly alike on any rank
 
 
-class RadialSource:
-    """A compiled ``dq_src`` that reuses its result's array."""
-
-    def __init__(self, state: Any, use_threads: bool) -> None:
-        self._radii = np.array(state.grid.y.centers)
-        self._dq = np.empty(state.q.shape, order="F")
-        self._use_threads = use_threads
-
-    def __call__(self, solver: Any, state: Any, dt: float) -> Array:
-        q, dq = state.q.ravel(order="F"), self._dq.ravel(order="F")
-        threads = thread_count(q.size) if self._use_threads else 1
-        radial_increment(q, self._radii, state.problem_data["gamma"], dt, dq, threads)
-        return self._dq
+def radial_terms(q: Any, aux: Any, p: Any, x: Any, t: float) -> Any:
+    """What symmetry about the x-axis adds to the plane equations. The tracer needs nothing."""
+    density, axial, radial, energy, _ = q
+    volume = 1.0 / density
+    pressure = (p.gamma - 1.0) * (energy - 0.5 * volume * (axial**2 + radial**2))
+    rate = -radial * volume / x[1]
+    return rate * density, rate * axial, rate * radial, rate * (energy + pressure), 0.0
 
 
 def setup(mx: int = 640, my: int = 160, tfinal: float = 0.6, **options: Any) -> Any:
@@ -72,7 +63,7 @@ def setup(mx: int = 640, my: int = 160, tfinal: float = 0.6, **options: Any) -> 
     solver.bc_lower = [pyclaw.BC.custom, pyclaw.BC.wall]
     solver.bc_upper = [pyclaw.BC.extrap] * 2
     solver.user_bc_lower = inflow
-    solver.dq_src = RadialSource(state, use_threads=not options.get("use_petsc"))
+    solver.source = radial_terms
     claw.setplot = setplot
     state.problem_data["gamma"] = GAMMA
     bubble = share_in_bubble(state.grid)
@@ -91,4 +82,4 @@ def setplot(plotdata: Any) -> Any:
 
 
 if __name__ == "__main__":
-    command(partial(run_example, "shock_bubble", setup, draw))
+    example("shock_bubble", setup, draw)

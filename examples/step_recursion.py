@@ -7,16 +7,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssplmm_claw.examples._script import command, is_first_rank, save
-from ssplmm_claw.formulas.names import method_named
+from ssplmm_claw.examples._options import command
+from ssplmm_claw.examples._script import is_first_rank, save
 
 
 def greedy_steps(mu: ArrayLike, first: tuple[float, float] = (1.0, 1.0)) -> list[float]:
-    method, steps = method_named("SSPMSV32"), list(first)
+    steps = list(first)
     for bound in np.asarray(mu).tolist():
-        step = method.greedy_step(steps[-2:], bound)
-        assert step is not None
-        steps.append(step[0])
+        span = steps[-2] + steps[-1]
+        steps.append(span * bound / (span + bound))
     return steps
 
 

@@ -1,6 +1,5 @@
 """The interacting blast waves of Woodward and Colella, reconstructed characteristic-wise."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ from clawpack import pyclaw, riemann
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
 from matplotlib.figure import Figure
 
-from ssplmm_claw._types import Array
-from ssplmm_claw.examples._script import command, profile, run_example
+from ssplmm_claw.examples._options import example
+from ssplmm_claw.examples._script import Array, profile
 from ssplmm_claw.examples._setup import controller, first_component_plot
 
 GAMMA = 1.4
@@ -41,4 +40,4 @@ def setplot(plotdata: Any) -> Any:
 
 
 if __name__ == "__main__":
-    command(partial(run_example, "woodward_colella", setup, draw))
+    example("woodward_colella", setup, draw)

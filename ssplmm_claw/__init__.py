@@ -7,26 +7,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .equations.user import Equation
     from .formulas.optimal import optimal_formula, ssp_coefficient_bound
     from .ode import SSPMSV, solve
     from .solver.registration import register
+    from .solver.resuming import run_with_checkpoints
     from .solver.sharpclaw import SharpClawSolver1D, SharpClawSolver2D, SharpClawSolver3D
     from .stepping.errors import StepError
 
 __all__ = [
     "SSPMSV",
+    "Equation",
     "SharpClawSolver1D",
     "SharpClawSolver2D",
     "SharpClawSolver3D",
     "StepError",
     "optimal_formula",
     "register",
+    "run_with_checkpoints",
     "solve",
     "ssp_coefficient_bound",
 ]
 
 # Loaded on first use: ODE users never import Clawpack, nor PyClaw users scipy.integrate.
 _HOMES = {
+    "Equation": ".equations.user",
     "SSPMSV": ".ode",
     "SharpClawSolver1D": ".solver.sharpclaw",
     "SharpClawSolver2D": ".solver.sharpclaw",
@@ -34,6 +39,7 @@ _HOMES = {
     "StepError": ".stepping.errors",
     "optimal_formula": ".formulas.optimal",
     "register": ".solver.registration",
+    "run_with_checkpoints": ".solver.resuming",
     "solve": ".ode",
     "ssp_coefficient_bound": ".formulas.optimal",
 }

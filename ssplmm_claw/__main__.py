@@ -2,22 +2,30 @@
 
 import argparse
 import ast
+import difflib
+import os
+import re
 import runpy
+import shutil
 import sys
+import tempfile
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from .formulas.names import CHOICES, method_named
 
 _LISTED = (32, 42, 82, 43, 53, 63, 64, 74, 84, 104, 124, 95, 105, 125, 155)
-_OPTION = "time_integrator="
+_OPTION, _PREFIX = "time_integrator=", "solver."
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m ssplmm_claw",
-        usage="%(prog)s (--list | script.py [time_integrator=SSPMSV43] [key=value ...])",
+        usage="%(prog)s (--list | script.py [time_integrator=SSPMSV43] [solver.<name>=<value> ...] [key=value ...])",
         description=__doc__,
-        epilog=f"time_integrator is {CHOICES}. It overrules the script's own choice. "
+        epilog=f"time_integrator is {CHOICES}. It overrules the script's own choice, as does "
+        "solver.<name>=<value> for any other attribute, such as solver.bounds=positive. "
         "If the script's setup() takes a solver_type, that is set to sharpclaw.",
     )
     parser.add_argument("--list", action="store_true", help="list the usual methods, and exit")
@@ -26,36 +34,73 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.list:
         return print(method_table())
-    if arguments.script is None or not arguments.script.is_file():
-        parser.error(f"give the path of a PyClaw script, not {str(arguments.script or '')!r}")
-
-    from .solver.options import chosen_method
-    from .solver.registration import forced
-
-    names = [word.removeprefix(_OPTION) for word in arguments.options if word.startswith(_OPTION)]
-    name = names[-1] if names else "SSPMSV43"
+    script = arguments.script
+    if script is None or not script.is_file():
+        parser.error(f"give the path of a PyClaw script, not {str(script or '')!r}")
     try:
-        chosen_method(name)
+        settings, options = _split(arguments.options)
     except ValueError as error:
         parser.error(str(error))
-    options = [word for word in arguments.options if not word.startswith(_OPTION)]
-    if _takes_solver_type(arguments.script) and not any(
-        word.startswith("solver_type=") for word in options
-    ):
+    tree = ast.parse(script.read_bytes(), script)
+    if _takes_solver_type(tree) and not any(word.startswith("solver_type=") for word in options):
         options.append("solver_type=sharpclaw")
-    sys.argv = [str(arguments.script), *options]
-    sys.path.insert(0, str(arguments.script.resolve().parent))
-    with forced(name) as uses:
+    if not _run(script, options, settings, _sets_step_source(tree)):
+        sys.exit(
+            f"ssplmm_claw: {settings['time_integrator']} was not used, because the script set up "
+            "no SharpClaw solver. It must create one as pyclaw.SharpClawSolver1D, 2D or 3D."
+        )
+
+
+def _split(words: list[str]) -> tuple[dict[str, Any], list[str]]:
+    """The solver's settings, checked, and the words for the script."""
+    from .solver.options import chosen_method
+    from .solver.sharpclaw import SharpClawSolver1D
+
+    solver, settings, rest = SharpClawSolver1D(), {"time_integrator": "SSPMSV43"}, []
+    known = sorted(name for name in (*vars(solver), "max_steps", "all_bcs") if name[0] != "_")
+    for word in words:
+        name, equals, text = word.removeprefix(_PREFIX).partition("=")
+        if not word.startswith((_PREFIX, _OPTION)):
+            rest.append(word)
+        elif not equals:
+            raise ValueError(f"write {word}=<value>")
+        elif name not in known:
+            choices = difflib.get_close_matches(name, known) or known
+            raise ValueError(
+                f"a solver has no attribute {name!r}. Choose from {', '.join(choices)}."
+            )
+        else:
+            settings[name] = _value(text)
+    chosen_method(settings["time_integrator"])
+    return settings, rest
+
+
+def _value(text: str) -> Any:
+    words = {"true": "True", "false": "False", "none": "None", "inf": "1e999"}
+    with suppress(ValueError, SyntaxError):
+        return ast.literal_eval(re.sub(r"[a-z]+", lambda word: words.get(word[0], word[0]), text))
+    return text
+
+
+def _run(script: Path, options: list[str], settings: dict[str, Any], has_step_source: bool) -> bool:
+    """Returns whether the script or one of its workers set up a solver."""
+    from .solver.overruling import Overruling
+
+    marks, process = tempfile.mkdtemp(prefix="ssplmm_claw-"), os.getpid()
+    overruling = Overruling(str(script.resolve().parent), settings, marks, has_step_source)
+    sys.argv = [str(script), *options]
+    sys.path.insert(0, overruling)
+    try:
         try:
             runpy.run_path(sys.argv[0], run_name="__main__")
         except SystemExit as request:
-            if request.code:
+            if request.code or os.getpid() != process:
                 raise
-    if not uses:
-        sys.exit(
-            f"ssplmm_claw: {name} was not used, because the script set up no SharpClaw solver. "
-            "It must create one as pyclaw.SharpClawSolver1D, 2D or 3D."
-        )
+        return overruling.was_used
+    finally:
+        if os.getpid() == process:  # a forked child may leave through here too
+            overruling.end()
+            shutil.rmtree(marks, ignore_errors=True)
 
 
 def method_table() -> str:
@@ -69,12 +114,17 @@ def method_table() -> str:
     return "\n".join([*lines, "", f"Any of {CHOICES}."])
 
 
-def _takes_solver_type(script: Path) -> bool:
+def _sets_step_source(tree: ast.Module) -> bool:
+    targets = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+    return any(node.attr == "step_source" and isinstance(node.ctx, ast.Store) for node in targets)
+
+
+def _takes_solver_type(tree: ast.Module) -> bool:
     return any(
         isinstance(node, ast.FunctionDef)
         and node.name == "setup"
         and any(name.arg == "solver_type" for name in (*node.args.args, *node.args.kwonlyargs))
-        for node in ast.parse(script.read_bytes(), script).body
+        for node in tree.body
     )
 
 

@@ -1,14 +1,31 @@
 """How many threads a pass over the solution uses."""
 
+import multiprocessing
 import os
 import threading
+from pathlib import Path
 
 import numba
 
 # Below this many values, waking a thread costs more than it saves.
 _VALUES_PER_THREAD = 8192
+_FORKED_WITHOUT_EXEC = 0x40  # among a Linux process's flags
 
-_forked = False
+
+def _inherited_a_pool() -> bool:
+    """Whether Numba's threads may have run before a fork that came before this import."""
+    try:
+        numba.threading_layer()
+    except ValueError:
+        return False
+    try:
+        flags = int(Path("/proc/self/stat").read_text().rpartition(")")[2].split()[6])
+    except OSError:
+        return multiprocessing.parent_process() is not None
+    return bool(flags & _FORKED_WITHOUT_EXEC)
+
+
+_forked = _inherited_a_pool()
 
 
 def _note_fork() -> None:

@@ -1,6 +1,7 @@
 """Step-size, CFL and convergence figures."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,13 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 
-from .stepping.history import StepHistory
-
 _CLOSE_UP_STEPS = 30
 
 
-def step_sizes(histories: Mapping[str, StepHistory]) -> Figure:
-    """Step size and CFL number against time, with a close-up of the start, for labelled runs."""
+def step_sizes(histories: Mapping[str, Any]) -> Figure:
+    """Step size and CFL number against time, with a close-up of the start, for labelled histories."""
     figure, axes = plt.subplots(
         2, 2, figsize=(9, 5), sharex="col", width_ratios=(2.5, 1), layout="constrained"
     )

@@ -27,7 +27,6 @@ class AnyOrder(Method):
         # Beyond some k the optimum ignores the oldest states, which would only slow the search.
         self._reach = len(constant_steps.alpha) - int(np.argmax(constant_steps.alpha > 1e-9))
         self.starter = SSPRK22 if order == 3 else SSPRK104
-        self._support, self._support_steps = np.zeros(0, dtype=np.intp), 0
 
     def greedy_step(self, past: Sequence[float], mu: float) -> Step | None:
         past = self._within_reach(past, mu)
@@ -36,8 +35,8 @@ class AnyOrder(Method):
         cone = Cone(past, mu, self.order)
         span = sum(past)
         found = None
-        if len(past) == self._support_steps:
-            found = cone.exit_through(self._support, past[-1])
+        if self.hint[:1] == (len(past),):
+            found = cone.exit_through(np.array(self.hint[1:], dtype=np.intp), past[-1])
         if found is None:
             found = cone.longest_step(mu * span / (span + (self.order - 1) * mu))
         if found is None:
@@ -45,7 +44,7 @@ class AnyOrder(Method):
         h, weights = found
         if h < _WORTHWHILE * self.ssp_coefficient * mu:
             return None
-        self._support, self._support_steps = weights.nonzero()[0], len(past)
+        self.hint = (len(past), *weights.nonzero()[0].tolist())
         return _as_step(h, mu, weights)
 
     def step_of_size(self, past: Sequence[float], mu: float, h: float) -> Step | None:

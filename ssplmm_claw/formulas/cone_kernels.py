@@ -4,7 +4,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from .._jit import VECTOR, inline
+from .._jit import VECTOR
 from .._types import Array
 
 #: In the order conditions, relative to the basis at the new time.
@@ -18,7 +18,6 @@ FILL_BASIS = (_REAL, _REAL, _MATRIX)
 EXIT_THROUGH = (_MATRIX, types.intp[::1], _REAL, _REAL, _MATRIX, _MATRIX, VECTOR)
 
 
-@inline
 def _chebyshev(x: float, scale: float, basis: Array) -> None:
     basis[0, 0], basis[0, 1], basis[1, 0], basis[1, 1] = 1.0, x, 0.0, scale
     for n in range(2, basis.shape[1]):
@@ -97,7 +96,6 @@ def exit_through(
     return h if square <= (RESIDUAL * basis[0, face]) ** 2 else 0.0
 
 
-@inline
 def _solved(work: Array, row: int, basis: Array, derivative: int) -> float:
     """One entry of the inverse times a row of the basis."""
     total = 0.0
@@ -106,7 +104,6 @@ def _solved(work: Array, row: int, basis: Array, derivative: int) -> float:
     return total
 
 
-@inline
 def _eliminate(work: Array) -> None:
     """Gauss–Jordan with pivoting. Numba's own inverse takes longer to compile than all else."""
     size = work.shape[0]

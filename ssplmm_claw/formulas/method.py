@@ -29,6 +29,8 @@ class Method(ABC):
 
     def __init__(self, steps: int) -> None:
         self.steps = steps
+        #: Where the search for the next greedy step begins. It decides that step's last bits.
+        self.hint: tuple[int, ...] = ()
 
     @property
     def name(self) -> str:
@@ -38,6 +40,12 @@ class Method(ABC):
     def storage(self) -> int:
         """Vectors of the solution's size that a multistep step holds, its result included."""
         return self.steps + (self.steps if self.uses_past_rates else 1) + 2
+
+    def at_constant_steps(self) -> Step:
+        """The formula for a step of length 1, after others like it."""
+        step = self.step_of_size([1.0] * (self.steps - 1), (1.0 + 1e-9) / self.ssp_coefficient, 1.0)
+        assert step is not None
+        return step
 
     @abstractmethod
     def greedy_step(self, past: Sequence[float], mu: float) -> Step | None:

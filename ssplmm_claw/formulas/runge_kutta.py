@@ -1,4 +1,4 @@
-"""The one-step methods that start a run, as convex combinations of forward Euler steps."""
+"""One-step methods, to start a run or on their own, as convex combinations of forward Euler steps."""
 
 from typing import NamedTuple
 
@@ -15,12 +15,23 @@ class Row(NamedTuple):
 class RungeKutta(NamedTuple):
     """A method in Shu–Osher form. The last row is the new state."""
 
+    order: int
     ssp_coefficient: float
     rows: tuple[Row, ...]
 
 
-SSPRK22 = RungeKutta(
-    1.0, (Row(1.0, (0,), (1.0,), (1.0,)), Row(1.0, (1, 0), (0.5, 0.5), (0.5, 0.0)))
+_EULER_STEP = Row(1.0, (0,), (1.0,), (1.0,))
+
+FORWARD_EULER = RungeKutta(1, 1.0, (_EULER_STEP,))
+SSPRK22 = RungeKutta(2, 1.0, (_EULER_STEP, Row(1.0, (1, 0), (0.5, 0.5), (0.5, 0.0))))
+SSPRK33 = RungeKutta(
+    3,
+    1.0,
+    (
+        _EULER_STEP,
+        Row(0.5, (1, 0), (1 / 4, 3 / 4), (1 / 4, 0.0)),
+        Row(1.0, (2, 0), (2 / 3, 1 / 3), (2 / 3, 0.0)),
+    ),
 )
 
 
@@ -30,6 +41,7 @@ def _sixth_of_a_step(stage: int, sixths: int) -> Row:
 
 #: Ketcheson's ten-stage method of order four.
 SSPRK104 = RungeKutta(
+    4,
     6.0,
     (
         *(_sixth_of_a_step(stage, stage + 1) for stage in range(4)),

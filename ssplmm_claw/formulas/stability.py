@@ -15,9 +15,7 @@ _GROWTH_PER_STEP = 1e-6
 @cache
 def weno_cfl_limit(steps: int, order: int, weno_order: int) -> float:
     """The largest stable CFL number, summed over directions (von Neumann analysis)."""
-    method = method_with(steps, order)
-    step = method.step_of_size([1.0] * (steps - 1), (1.0 + 1e-9) / method.ssp_coefficient, 1.0)
-    assert step is not None
+    step = method_with(steps, order).at_constant_steps()
     alpha, beta = np.zeros((2, steps))
     alpha[list(step[2])], beta[list(step[2])] = step[3:]
 

@@ -1,6 +1,6 @@
-"""Compiled right-hand sides: SharpClaw's semi-discretisation in Numba. Arrays in, arrays out.
+"""SharpClaw's semi-discretisation in Numba, without any physics. Arrays in, arrays out.
 
-One sweep serves all equations. It cuts the grid into tiles, copies each row of a tile into one
-contiguous row per component, and calls small *row kernels* by address. Each is compiled once,
-on its own, and is a branch-free loop that LLVM vectorises.
+One sweep serves all equations in 1D to 3D. It cuts the grid into tiles, copies each row of a
+tile into one contiguous row per component, and calls small *row kernels* by address. Each is a
+loop around a plain function of one cell or interface, which LLVM inlines and vectorises.
 """

@@ -1,47 +1,58 @@
-"""Row kernels between PyClaw's layout, components adjacent, and the sweep's rows."""
+"""Row kernels between PyClaw's layout, with a cell's values adjacent, and the sweep's rows."""
 
-from functools import cache
 from typing import Any
 
-from .._jit import inline
-from .rows import ROW, TRACER_ABOVE, Rows
+from .._jit.pointers import Pointer, at, no_overlap, read, write
+from .._jit.tuples import dot, filled, minus, plus, scaled
+from .faces import Layout
+from .rows import ROW
 
 
-@cache
-def load(components: int) -> Any:
-    def load_row(source: Rows, cells: Rows, n: int) -> None:
+def load(count: int, adjacent: bool) -> Any:
+    def load_row(source: Pointer, distance: int, cells: Pointer, n: int) -> None:
+        no_overlap()
+        step = count if adjacent else distance
         for i in range(n):
-            for c in range(components):
-                cells[c * ROW + i] = source[i * components + c]
+            write(at(cells, i), ROW, read(at(source, i * step), 1, count))
 
     return load_row
 
 
-@inline
-def normal_first(component: int, components: int) -> int:
-    """Where a component lies in the y-sweep, which swaps the two parts of the vector."""
-    return 3 - component if components > 2 and 1 <= component <= 2 else component
-
-
-@cache
-def store(components: int, num_dim: int, tracer: int) -> Any:
+def store(
+    layout: Layout, two_sided: bool, along: bool, across: bool, adds: bool, adjacent: bool
+) -> Any:
     """Flux differences to f. ``check`` turns NaN wherever the state or f is not finite."""
+    num_eqn, has_capacity = layout.num_eqn, layout.capacity >= 0
+    entering, capacity = two_sided * num_eqn * ROW, (num_eqn + layout.capacity) * ROW
+
+    def gain(lower: Pointer, upper: Pointer) -> Any:
+        return minus(read(at(lower, entering), ROW, num_eqn), read(upper, ROW, num_eqn))
 
     def store_row(
-        cells: Rows, x: Rows, below: Rows, above: Rows, f: Rows, check: Rows, n: int, scale: Rows
+        cells: Pointer,
+        x: Pointer,
+        below: Pointer,
+        above: Pointer,
+        f: Pointer,
+        distance: int,
+        check: Pointer,
+        n: int,
+        scale: Pointer,
     ) -> None:
-        x_scale, y_scale = scale[0], scale[1]
+        no_overlap()
+        step = num_eqn if adjacent else distance
         for i in range(n):
-            total = 0.0
-            for c in range(components):
-                inflow = TRACER_ABOVE if c == tracer else c * ROW
-                rate = x_scale * (x[inflow + i] - x[c * ROW + i + 1])
-                if num_dim == 2:
-                    row = normal_first(c, components) * ROW
-                    inflow = TRACER_ABOVE if c == tracer else row
-                    rate += y_scale * (below[inflow + i] - above[row + i])
-                f[i * components + c] = rate
-                total += rate + cells[c * ROW + i]
-            check[i] += 0.0 * total
+            q = read(at(cells, i), ROW, num_eqn)
+            rate = filled(q, -0.0)
+            if along:
+                rate = scaled(scale[0], gain(at(x, i), at(x, i + 1)))
+            if across:
+                rate = plus(rate, scale[1], gain(at(below, i), at(above, i)))
+            if has_capacity:
+                rate = scaled(1.0 / cells[capacity + i], rate)
+            if adds:
+                rate = plus(rate, 1.0, read(at(f, i * step), 1, num_eqn))
+            write(at(f, i * step), 1, rate)
+            check[i] += dot(scaled(0.0, q), rate)
 
     return store_row

@@ -1,73 +1,173 @@
-"""Edge values from cell means, one component at a time."""
+"""Edge values from cell means. No scheme here depends on the units."""
 
-from functools import cache
 from math import copysign
-from typing import Any
+from typing import Any, NamedTuple
 
-from .._jit import inline
-from .rows import Rows, greater, lesser
+from .._jit.pointers import (
+    Pointer,
+    at,
+    bits_of,
+    from_bits,
+    no_overlap,
+    on_the_stack,
+    read,
+    read_like,
+    write,
+)
+from .._jit.tuples import Vector, greater, lesser
+from .rows import ROW
 
 #: SharpClaw's numbers for its TVD limiters.
 LIMITERS = {1: "minmod", 2: "superbee", 3: "van Leer", 4: "MC", 5: "Cada-Torrilhon"}
 
-_EPSILON = 4e-36  # SharpClaw's 1e-36, for indicators that are four times Jiang and Shu's
+_EPSILON = 1e-40  # relative to the roughest stencil, where SharpClaw's 1e-36 is absolute
+_INVERSE = 2046 << 52  # less a float's bits, this is about its inverse, and finite for zero
+_THREE_ROWS = 3 * ROW
 
 
-@inline
-def limited_slope(behind: float, ahead: float, limiter: int) -> float:
-    """``phi(ahead / behind) * behind``, without the division that fails on flat data."""
-    sign = copysign(1.0, behind)
-    a, b = sign * behind, sign * ahead
-    if limiter == 1:
-        slope = lesser(a, b)
-    elif limiter == 2:
-        slope = greater(lesser(a, 2.0 * b), lesser(2.0 * a, b))
-    elif limiter == 3:
-        slope = 2.0 * a * (b / (a + b)) if b > 0.0 else 0.0
-    elif limiter == 4:
-        slope = lesser(0.5 * (a + b), 2.0 * lesser(a, b))
-    else:
-        parabola = (2.0 * a + b) * (1.0 / 3.0)
-        slope = lesser(parabola, greater(b * (-1.0 / 3.0), 2.0 * lesser(a, b)))
-    return sign * greater(slope, 0.0)
+class Reconstruction(NamedTuple):
+    #: From the four differences around a cell, its low and high edge value less the mean.
+    offsets: Any
+    #: The same as a row kernel for one component, which all equations share.
+    loop: Any
 
 
-@inline
-def _roughness(curvature: float, slope: float) -> float:
-    indicator = (13.0 / 3.0) * curvature * curvature + (slope * slope + _EPSILON)
-    return indicator * indicator
+def jiang_shu(behind: float, centred: float, ahead: float) -> Vector:
+    """Like all weights here, over their common denominator: two divisions in place of eight."""
+    behind, centred, ahead = behind * behind, centred * centred, ahead * ahead
+    return centred * ahead, behind * ahead, behind * centred
 
 
-@inline
-def weno5_offsets(d1: float, d2: float, d3: float, d4: float) -> tuple[float, float]:
-    """The low and high edge values less the mean, from the four differences around a cell."""
-    behind = _roughness(d2 - d1, 3.0 * d2 - d1)
-    centred = _roughness(d3 - d2, d2 + d3)
-    ahead = _roughness(d4 - d3, 3.0 * d3 - d4)
-    # The weights over their common denominator: two divisions in place of eight.
-    w0, w1, w2 = centred * ahead, 6.0 * behind * ahead, behind * centred
-    low = 3.0 * w0 * (d1 - 4.0 * d2) - w1 * (d3 + 2.0 * d2) + w2 * (2.0 * d4 - 5.0 * d3)
-    high = w0 * (5.0 * d2 - 2.0 * d1) + w1 * (d2 + 2.0 * d3) + 3.0 * w2 * (4.0 * d3 - d4)
-    return low / (6.0 * (3.0 * w0 + w1 + w2)), high / (6.0 * (w0 + w1 + 3.0 * w2))
+def weno_z(behind: float, centred: float, ahead: float) -> Vector:
+    """The weights of Borges, Carmona, Costa and Don."""
+    tau, common = abs(behind - ahead), behind * centred * ahead
+    return (
+        common + tau * (centred * ahead),
+        common + tau * (behind * ahead),
+        common + tau * (behind * centred),
+    )
 
 
-def weno5(
-    a: Rows, b: Rows, c: Rows, d: Rows, e: Rows, low: Rows, high: Rows, n: int, _: Rows
-) -> None:
-    for i in range(n):
-        mean = c[i]
-        down, up = weno5_offsets(b[i] - a[i], mean - b[i], d[i] - mean, e[i] - d[i])
-        low[i], high[i] = mean + down, mean + up
+WENO_WEIGHTS = {"js": jiang_shu, "z": weno_z}
 
 
-@cache
-def tvd(limiter: int) -> Any:
-    def tvd_row(
-        a: Rows, b: Rows, c: Rows, d: Rows, e: Rows, low: Rows, high: Rows, n: int, _: Rows
+def weno5(weights: Any) -> Reconstruction:
+    def offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
+        return _blend(weights(*_roughness(d1, d2, d3, d4)), d1, d2, d3, d4)
+
+    def weno_edges(
+        a: Pointer,
+        b: Pointer,
+        c: Pointer,
+        d: Pointer,
+        e: Pointer,
+        low: Pointer,
+        high: Pointer,
+        n: int,
+        _: Pointer,
     ) -> None:
+        no_overlap()
+        # In two short loops, the processor overlaps more cells than in one long one.
+        rough = on_the_stack(_THREE_ROWS)
+        for i in range(n):
+            write(at(rough, i), ROW, _roughness(b[i] - a[i], c[i] - b[i], d[i] - c[i], e[i] - d[i]))
+        for i in range(n):
+            mean, shares = c[i], weights(*read(at(rough, i), ROW, 3))
+            down, up = _blend(shares, b[i] - a[i], mean - b[i], d[i] - mean, e[i] - d[i])
+            low[i], high[i] = mean + down, mean + up
+
+    return Reconstruction(offsets, weno_edges)
+
+
+def _roughness(d1: float, d2: float, d3: float, d4: float) -> tuple[float, float, float]:
+    """The three smoothness indicators, in units of about the greatest."""
+    behind = _indicator(d2 - d1, 3.0 * d2 - d1)
+    centred = _indicator(d3 - d2, d2 + d3)
+    ahead = _indicator(d4 - d3, 3.0 * d3 - d4)
+    scale = from_bits(_INVERSE - bits_of(behind + ahead))
+    return scale * behind + _EPSILON, scale * centred + _EPSILON, scale * ahead + _EPSILON
+
+
+def _indicator(curvature: float, slope: float) -> float:
+    return (13.0 / 3.0) * curvature * curvature + slope * slope
+
+
+def _blend(weights: Vector, d1: float, d2: float, d3: float, d4: float) -> Vector:
+    """The three parabolas, weighted 3 w0 : 6 w1 : w2 at the low edge and the reverse at the high."""
+    w0, w1, w2 = weights
+    first, middle, last = 1.5 * w0, 3.0 * w1, 1.5 * w2
+    low = first * (4.0 * d2 - d1) + middle * (d3 + 2.0 * d2) + w2 * (2.5 * d3 - d4)
+    high = w0 * (2.5 * d2 - d1) + middle * (d2 + 2.0 * d3) + last * (4.0 * d3 - d4)
+    low, high = low / (w2 + 2.0 * (first + middle)), high / (w0 + 2.0 * (middle + last))
+    return (-1.0 / 3.0) * low, (1.0 / 3.0) * high
+
+
+def tvd(limiter: int) -> Reconstruction:
+    def limited(d1: float, behind: float, ahead: float, d4: float) -> tuple[float, float]:
+        # phi(ahead / behind) * behind, without the division that fails on flat data.
+        sign = copysign(1.0, behind)
+        a, b = sign * behind, sign * ahead
+        if limiter == 1:
+            slope = lesser(a, b)
+        elif limiter == 2:
+            slope = greater(lesser(a, 2.0 * b), lesser(2.0 * a, b))
+        elif limiter == 3:
+            slope = 2.0 * a * (b / (a + b)) if b > 0.0 else 0.0
+        elif limiter == 4:
+            slope = lesser(0.5 * (a + b), 2.0 * lesser(a, b))
+        else:
+            parabola = (2.0 * a + b) * (1.0 / 3.0)
+            slope = lesser(parabola, greater(b * (-1.0 / 3.0), 2.0 * lesser(a, b)))
+        offset = 0.5 * sign * greater(slope, 0.0)
+        return -offset, offset
+
+    def tvd_edges(
+        a: Pointer,
+        b: Pointer,
+        c: Pointer,
+        d: Pointer,
+        e: Pointer,
+        low: Pointer,
+        high: Pointer,
+        n: int,
+        _: Pointer,
+    ) -> None:
+        no_overlap()
         for i in range(n):
             mean = c[i]
-            offset = 0.5 * limited_slope(mean - b[i], d[i] - mean, limiter)
-            low[i], high[i] = mean - offset, mean + offset
+            down, up = limited(0.0, mean - b[i], d[i] - mean, 0.0)
+            low[i], high[i] = mean + down, mean + up
 
-    return tvd_row
+    return Reconstruction(limited, tvd_edges)
+
+
+def cell_loop(edges: Any, num_eqn: int, num_aux: int, pattern: Any) -> Any:
+    """The row kernel for ``edges(five cells' q, their aux, p) -> (low, high)``."""
+
+    def cell_edges(
+        a: Pointer,
+        b: Pointer,
+        c: Pointer,
+        d: Pointer,
+        e: Pointer,
+        low: Pointer,
+        high: Pointer,
+        n: int,
+        given: Pointer,
+    ) -> None:
+        no_overlap()
+        p = read_like(given, pattern)
+        for i in range(n):
+            q0, aux0 = cell_at(a, i)
+            q1, aux1 = cell_at(b, i)
+            q2, aux2 = cell_at(c, i)
+            q3, aux3 = cell_at(d, i)
+            q4, aux4 = cell_at(e, i)
+            below, above = edges((q0, q1, q2, q3, q4), (aux0, aux1, aux2, aux3, aux4), p)
+            write(at(low, i), ROW, below)
+            write(at(high, i), ROW, above)
+
+    def cell_at(cells: Pointer, i: int) -> Any:
+        return read(at(cells, i), ROW, num_eqn), read(at(cells, num_eqn * ROW + i), ROW, num_aux)
+
+    return cell_edges

@@ -1,7 +1,9 @@
 """The sweep over the grid, shared by all equations.
 
-A tile is swept from the bottom up. Five rows of cells stay in a ring, and each new row completes
-one row of y-fluxes and one row of f, so the scratch stays in cache whatever the grid's size.
+A *pass* sees the grid as planes of rows. It takes the faces along each row, or those across
+from row to row, or both; so 1D and 2D need one pass, and 3D two. A tile of a plane is swept
+from the bottom up. Five rows of cells stay in a ring, and each new row completes one row of
+fluxes and one of f, so the scratch stays in cache whatever the grid's size.
 Lane ``i`` of an edge row belongs to the tile's cell ``i - 1``.
 """
 
@@ -9,178 +11,148 @@ from math import nan
 from typing import Any
 
 from numba import prange, types
-from numba.extending import register_jitable
 
-from .._jit import VECTOR, inline
-from .layout import normal_first
-from .rows import GHOST, LANES, MARKS, MOST_COMPONENTS, ROW, Rows, as_integers, at, call, start_of
+from .._jit import VECTOR
+from .._jit.pointers import Pointer, at, call, start_of
+from .rows import GHOST, LANES, ROW, largest, whole_vectors
 
-# Entries of ``plan``: sizes, then the addresses of the row kernels (0 for none), then for each
-# thread its first and last tile and row, then the cell maps for x and y.
-COMPONENTS, NUM_DIM, NX, NY, PITCH, TILES, THREADS, X_MAP, Y_MAP = range(9)
-LOAD, LIMIT, FLUX, STORE, RECONSTRUCT = range(9, 14)
-BLOCKS = RECONSTRUCT + MOST_COMPONENTS
+# Entries of ``plan``: sizes, and the addresses of the row kernels (0 for none).
+NUM_EQN, NUM_AUX, BLOCK, TILES, THREADS = range(5)
+LOAD, LOAD_AUX, LIMIT, ALONG, ACROSS, STORE = range(5, 11)
+#: For the rows, the planes and the stack of planes: the number of cells, their distance in f,
+#: and where in the plan their map begins. It gives each cell's place in q, the component that
+#: changes sign, and its place in aux.
+CELLS, F_STRIDE, MAP = 11, 14, 17
+#: Where each thread's first and last tile, row and plane begin; and how many kernels reconstruct.
+BOXES, RECONSTRUCTIONS, RECONSTRUCT = range(20, 23)
 
-# Entries of ``reals``: the inverse cell widths, then the parameters for x and for y.
-PARAMETERS, PARAMETER_COUNT = 2, 5
-REALS = PARAMETERS + 2 * PARAMETER_COUNT
+# One thread's scratch, in blocks. The last holds rows of speeds and checks.
+RING, LOW, HIGH, OTHER_HIGH, X_FLUX, Y_FLUX, OTHER_Y_FLUX, TALLY, BLOCKS = 0, *range(5, 13)
+_X_SPEED, _Y_SPEED, _CHECK = 0, ROW, 2 * ROW
+_FIRST_GHOST = LANES - 2  # puts the first cell with edges on a vector boundary
 
-# Offsets in one thread's scratch.
-_STATE = MOST_COMPONENTS * ROW
-_FLUXES = MARKS + ROW
-_RING = LANES - 2  # puts the first cell with edges on a vector boundary
-_LOW, _HIGH, _OTHER_HIGH = (LANES + (5 + k) * _STATE for k in range(3))
-_X_FLUX, _Y_FLUX, _OTHER_Y_FLUX = (_OTHER_HIGH + _STATE + k * _FLUXES for k in range(3))
-_X_SPEED, _Y_SPEED, _CHECK, _RESULT = (_OTHER_Y_FLUX + _FLUXES + k * ROW for k in range(4))
-SCRATCH = _RESULT + 2 * LANES
-
-SIGNATURE = (VECTOR, VECTOR, types.intp[::1], VECTOR, VECTOR)
+SIGNATURE = (VECTOR, VECTOR, VECTOR, types.intp[::1], VECTOR, VECTOR, VECTOR)
 
 
-def sweep(source: Any, f: Any, plan: Any, reals: Any, scratch: Any) -> float:
-    """Fill ``f``, and return the CFL number of a unit step; NaN if anything is not finite."""
-    threads = plan[THREADS]
+def sweep(q: Any, aux: Any, f: Any, plan: Any, scale: Any, given: Any, scratch: Any) -> float:
+    """One pass. Returns the CFL number of a unit step, or NaN if anything is not finite."""
+    threads, size = plan[THREADS], BLOCKS * plan[BLOCK]
     for thread in prange(threads):
-        work = at(start_of(scratch), thread * SCRATCH)
-        _sweep_block(start_of(source), start_of(f), start_of(plan), start_of(reals), work, thread)
+        arrays = start_of(q), start_of(aux), start_of(f), start_of(scale), start_of(given)
+        _sweep_box(arrays, start_of(plan), at(start_of(scratch), thread * size), thread)
     fastest = 0.0
     for index in range(threads):
-        result = scratch[index * SCRATCH + _RESULT]
+        result = scratch[index * size + TALLY * plan[BLOCK]]
         if result != result:
             return nan
         fastest = max(fastest, result)
     return fastest
 
 
-@register_jitable
-def _sweep_block(source: Rows, f: Rows, plan: Any, reals: Rows, work: Rows, thread: int) -> None:
-    block = at(plan, BLOCKS + 4 * thread)
-    fastest = check = 0.0
-    for tile in range(block[0], block[1]):
-        first = tile * plan[NX] // plan[TILES]
-        width = (tile + 1) * plan[NX] // plan[TILES] - first
+def _sweep_box(arrays: Any, plan: Pointer, work: Pointer, thread: int) -> None:
+    box, scale = at(plan, plan[BOXES] + 6 * thread), arrays[3]
+    tally, fastest = at(work, TALLY * plan[BLOCK]), 0.0
+    for tile in range(box[0], box[1]):
+        first = tile * plan[CELLS] // plan[TILES]
+        width = (tile + 1) * plan[CELLS] // plan[TILES] - first
         for i in range(3 * ROW):
-            work[_X_SPEED + i] = 0.0
-        if plan[NUM_DIM] == 1:
-            cells = at(work, _RING)
-            _load_row(source, plan, cells, first, width)
-            _x_fluxes(cells, at(work, _HIGH), plan, reals, work, width)
-            _store_row(cells, work, work, at(f, first * plan[COMPONENTS]), plan, reals, work, width)
-        else:
-            _sweep_tile(source, f, plan, reals, work, first, width, block[2], block[3])
-            fastest = max(fastest, reals[1] * _largest(at(work, _Y_SPEED), width + 2))
-        fastest = max(fastest, reals[0] * _largest(at(work, _X_SPEED), width + 1))
-        if _any_nan(at(work, _CHECK), width):
-            check = nan
-    work[_RESULT] = fastest + check
+            tally[i] = 0.0
+        for plane in range(box[4], box[5]):
+            _sweep_tile(arrays, plan, work, first, width, box[2], box[3], plane)
+        along = scale[0] * largest(at(tally, _X_SPEED), width + 1)
+        across = scale[1] * largest(at(tally, _Y_SPEED), width + 2)
+        if largest(at(tally, _CHECK), width) != 0.0:
+            fastest = nan
+            break
+        fastest = max(fastest, along, across)
+    tally[0] = fastest
 
 
-@register_jitable
 def _sweep_tile(
-    source: Rows,
-    f: Rows,
-    plan: Any,
-    reals: Rows,
-    work: Rows,
+    arrays: Any,
+    plan: Pointer,
+    work: Pointer,
     first: int,
     width: int,
     bottom: int,
     top: int,
+    plane: int,
 ) -> None:
-    components, lanes = plan[COMPONENTS], _lanes(width)
-    given = at(reals, PARAMETERS + PARAMETER_COUNT)
-    a, b, c = at(work, _RING), at(work, _RING + _STATE), at(work, _RING + 2 * _STATE)
-    d, e = at(work, _RING + 3 * _STATE), at(work, _RING + 4 * _STATE)
-    low, high, previous_high = at(work, _LOW), at(work, _HIGH), at(work, _OTHER_HIGH)
-    below, above = at(work, _Y_FLUX), at(work, _OTHER_Y_FLUX)
+    _, _, f, scale, given = arrays
+    block = plan[BLOCK]
+    a = at(work, RING * block + _FIRST_GHOST)
+    b, c, d, e = at(a, block), at(a, 2 * block), at(a, 3 * block), at(a, 4 * block)
+    low, high, other = at(work, LOW * block), at(work, HIGH * block), at(work, OTHER_HIGH * block)
+    below, above = at(work, Y_FLUX * block), at(work, OTHER_Y_FLUX * block)
+    flux, tally = at(work, X_FLUX * block), at(work, TALLY * block)
 
-    for j in range(bottom - 1 - 4, top + 1):  # row j is c; the first four turns fill the ring
-        a, b, c, d, e = b, c, d, e, a
-        entry = at(plan, plan[Y_MAP] + 2 * (j + 2 + GHOST))
-        _load_row(at(source, entry[0] * plan[PITCH]), plan, e, first, width)
-        if entry[1] >= 0:
-            for i in range(entry[1] * ROW, entry[1] * ROW + width + 2 * GHOST):
-                e[i] = -e[i]
-        if j < bottom - 1:
-            continue
-
-        high, previous_high = previous_high, high
-        for component in range(components):
-            k, to = component * ROW + 2, normal_first(component, components) * ROW
-            rows = (at(a, k), at(b, k), at(c, k), at(d, k), at(e, k), at(low, to), at(high, to))
-            call(plan[RECONSTRUCT + component], (*rows, lanes, given))
-        if plan[LIMIT]:
-            call(plan[LIMIT], (at(c, 2), 2 * ROW, low, high, lanes, given))
-        if j < bottom:
-            continue
-
-        below, above = above, below
-        call(plan[FLUX], (previous_high, low, high, above, at(work, _Y_SPEED), lanes, given))
+    # The faces across complete a row three turns after it is loaded.
+    lag = GHOST if plan[ACROSS] else 0
+    for loaded in range(bottom - lag, top + lag + (lag > 0)):
+        j, row = loaded - lag, e
+        if lag:
+            a, b, c, d, e = b, c, d, e, a
+            row = b
+        if j < top:
+            _load_row(arrays, plan, e, first, width, loaded, plane)
+        if lag and bottom - 2 <= j < top:
+            high, other = other, high
+            _edges(
+                (at(a, 2), at(b, 2), at(c, 2), at(d, 2), at(e, 2)), low, high, plan, width, given
+            )
+            if j >= bottom - 1:
+                below, above = above, below
+                cells, speed = (at(b, 2), at(c, 2)), at(tally, _Y_SPEED)
+                call(plan[ACROSS], (other, low, high) + cells + (above, speed, width + 2, given))
+        inside = bottom <= j < top
         # SharpClaw's CFL number covers the first ghost row on either side.
-        if j > bottom or j == 0:
-            _x_fluxes(b, previous_high, plan, reals, work, width)
-        if j > bottom:
-            out = at(f, ((j - 1) * plan[NX] + first) * components)
-            _store_row(b, at(below, 1), at(above, 1), out, plan, reals, work, width)
-    if top == plan[NY]:
-        _x_fluxes(c, previous_high, plan, reals, work, width)
+        ghost = j == -1 or j == plan[CELLS + 1]
+        if plan[ALONG] and (inside or ghost):
+            stencil = row, at(row, 1), at(row, 2), at(row, 3), at(row, 4)
+            _edges(stencil, low, other, plan, width, given)
+            edges, cells = (other, at(low, 1), at(other, 1)), (at(row, 2), at(row, 3))
+            call(plan[ALONG], edges + cells + (flux, at(tally, _X_SPEED), width + 1, given))
+        if inside:
+            start = first * plan[F_STRIDE] + j * plan[F_STRIDE + 1] + plane * plan[F_STRIDE + 2]
+            rows = at(row, GHOST), flux, at(below, 1), at(above, 1), at(f, start)
+            call(plan[STORE], rows + (plan[F_STRIDE], at(tally, _CHECK), width, scale))
 
 
-@register_jitable
-def _load_row(row: Rows, plan: Any, cells: Rows, first: int, width: int) -> None:
-    components = plan[COMPONENTS]
-    entries = at(plan, plan[X_MAP] + 2 * first)
-    inside = at(row, entries[2 * GHOST] * components)
-    call(plan[LOAD], (inside, at(cells, GHOST), width))
+def _load_row(
+    arrays: Any, plan: Pointer, cells: Pointer, first: int, width: int, row: int, plane: int
+) -> None:
+    num_eqn, along = plan[NUM_EQN], at(plan, plan[MAP] + 3 * first)
+    in_plane = at(plan, plan[MAP + 1] + 3 * (row + GHOST))
+    in_stack = at(plan, plan[MAP + 2] + 3 * (plane + GHOST))
+    _load(plan[LOAD], at(arrays[0], in_plane[0] + in_stack[0]), along, cells, num_eqn, width)
+    if plan[NUM_AUX]:
+        aux, after_q = at(arrays[1], in_plane[2] + in_stack[2]), at(cells, num_eqn * ROW)
+        _load(plan[LOAD_AUX], aux, at(along, 2), after_q, plan[NUM_AUX], width)
     for side in range(2 * GHOST):
         i = side if side < GHOST else side + width
-        for component in range(components):
-            value = row[entries[2 * i] * components + component]
-            cells[component * ROW + i] = -value if component == entries[2 * i + 1] else value
+        if along[3 * i + 1] >= 0:
+            cells[along[3 * i + 1] * ROW + i] *= -1.0
+    if in_plane[1] >= 0:
+        for i in range(in_plane[1] * ROW, in_plane[1] * ROW + width + 2 * GHOST):
+            cells[i] = -cells[i]
 
 
-@register_jitable
-def _x_fluxes(cells: Rows, high: Rows, plan: Any, reals: Rows, work: Rows, width: int) -> None:
-    lanes, given, low = _lanes(width), at(reals, PARAMETERS), at(work, _LOW)
-    for component in range(plan[COMPONENTS]):
-        if plan[RECONSTRUCT + component]:
-            k = component * ROW
-            q = at(cells, k)
-            rows = (q, at(q, 1), at(q, 2), at(q, 3), at(q, 4), at(low, k), at(high, k))
-            call(plan[RECONSTRUCT + component], (*rows, lanes, given))
-    if plan[LIMIT]:
-        call(plan[LIMIT], (at(cells, 2), ROW, low, high, lanes, given))
-    flux, speed = at(work, _X_FLUX), at(work, _X_SPEED)
-    call(plan[FLUX], (high, at(low, 1), at(high, 1), flux, speed, lanes, given))
+def _load(kernel: int, row: Pointer, places: Pointer, cells: Pointer, count: int, n: int) -> None:
+    start = places[3 * GHOST]
+    call(kernel, (at(row, start), places[3 * GHOST + 3] - start, at(cells, GHOST), n))
+    for side in range(2 * GHOST):
+        i = side if side < GHOST else side + n
+        for value in range(count):
+            cells[value * ROW + i] = row[places[3 * i] + value]
 
 
-@inline
-def _store_row(
-    cells: Rows, below: Rows, above: Rows, f: Rows, plan: Any, reals: Rows, work: Rows, width: int
+def _edges(
+    stencil: Any, low: Pointer, high: Pointer, plan: Pointer, width: int, given: Pointer
 ) -> None:
-    flux, check = at(work, _X_FLUX), at(work, _CHECK)
-    call(plan[STORE], (at(cells, GHOST), flux, below, above, f, check, width, reals))
-
-
-@inline
-def _lanes(width: int) -> int:
-    return (width + 2 + LANES - 1) // LANES * LANES
-
-
-@register_jitable
-def _largest(speeds: Rows, n: int) -> float:
-    """Non-negative floats are ordered like their bits, and an integer maximum vectorises."""
-    bits = as_integers(speeds)
-    largest = 0
-    for i in range(n):
-        largest = max(largest, bits[i])
-    bits[0] = largest
-    return speeds[0]
-
-
-@register_jitable
-def _any_nan(values: Rows, n: int) -> bool:
-    count = 0
-    for i in range(n):
-        count += values[i] != values[i]
-    return count > 0
+    (a, b, c, d, e), lanes = stencil, whole_vectors(width + 2)
+    for component in range(plan[RECONSTRUCTIONS]):
+        k = component * ROW
+        rows = at(a, k), at(b, k), at(c, k), at(d, k), at(e, k), at(low, k), at(high, k)
+        call(plan[RECONSTRUCT + component], rows + (lanes, given))
+    if plan[LIMIT]:
+        call(plan[LIMIT], (c, low, high, lanes, given))

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._types import Array
-from ..kernels.vectors import differ
+from ..kernels.vectors import all_finite, differ
+
+_NO_AUX = np.zeros(0)
 
 
 class Cells:
@@ -16,9 +18,10 @@ class Cells:
     def __init__(self, state: Any, petsc: bool) -> None:
         grid, patch = state.grid, state.patch
         self.shape = (state.num_eqn, *grid.num_cells)
-        self._petsc = petsc
+        self._petsc, self._num_aux = petsc, state.num_aux
         self._lower, self._widths = np.array(patch.lower_global), np.array(patch.delta)
-        self._offset = np.rint((grid.lower - self._lower) / self._widths).astype(int)
+        #: The global index of the first cell.
+        self.offset = np.rint((grid.lower - self._lower) / self._widths).astype(int)
 
     def shaped(self, flat: Array) -> Array:
         return flat.reshape(self.shape, order="F")
@@ -28,6 +31,19 @@ class Cells:
         if np.shape(q) != self.shape:
             raise ValueError(f"state.q must have the shape {self.shape}, not {np.shape(q)}.")
         return np.asarray(q, dtype=float).ravel(order="F")
+
+    def aux(self, state: Any) -> Array:
+        """Flat, and a view where possible."""
+        if not self._num_aux:
+            return _NO_AUX
+        if np.shape(aux := state.aux) != (shape := (self._num_aux, *self.shape[1:])):
+            raise ValueError(f"state.aux must have the shape {shape}, not {np.shape(aux)}.")
+        return np.asarray(aux, dtype=float).ravel(order="F")
+
+    def centres(self) -> list[Array]:
+        """Along each axis, with the same bits however the grid is divided."""
+        axes = zip(self._lower, self.offset, self.shape[1:], self._widths, strict=True)
+        return [lower + (first + np.arange(n) + 0.5) * width for lower, first, n, width in axes]
 
     def show(self, state: Any, t: float, u: Array) -> None:
         """Put a copy of ``u`` into the state."""
@@ -42,12 +58,17 @@ class Cells:
         """Put ``u`` itself into the state, for code that neither changes nor keeps it."""
         state.q, state.t = self.shaped(u), t
 
+    def take(self, state: Any, u: Array) -> str | None:
+        """Copy the state's q into ``u``. Returns the first cell that is not finite, if any."""
+        u[:] = self.flat(state.q)
+        return None if all_finite(u, u) else self.first_not_finite(u)
+
     def shows(self, state: Any, u: Array) -> bool:
         return not differ(self.flat(state.q), u)
 
     def describe(self, cell: int) -> str:
         """Name a cell, given by its flat number on this rank, by its global index and centre."""
-        index = np.unravel_index(cell, self.shape[1:], order="F") + self._offset
+        index = np.unravel_index(cell, self.shape[1:], order="F") + self.offset
         centre = self._lower + (index + 0.5) * self._widths
         place = ", ".join(f"{axis} = {x:.6g}" for axis, x in zip("xyz", centre, strict=False))
         return f"cell {tuple(index.tolist()) if len(index) > 1 else index[0]} ({place})"

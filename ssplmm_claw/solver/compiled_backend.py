@@ -1,4 +1,4 @@
-"""The right-hand side from the compiled kernels, where they compute what Clawpack's would."""
+"""The right-hand side from the compiled kernels."""
 
 from numbers import Integral
 from typing import Any
@@ -7,44 +7,18 @@ import numpy as np
 
 from .._threads import thread_count
 from .._types import Array
-from ..kernels import characteristic, ghost_cells, reconstruction
-from ..kernels.equations import EQUATIONS
-from ..kernels.rows import GHOST
+from ..equations.law import Law
+from ..kernels import reconstruction
+from ..kernels.by_address import Routine
+from ..kernels.faces import Layout
+from ..kernels.ghost_cells import EXTRAPOLATE, GIVEN, PERIODIC, WALL, Axis
 from ..kernels.scheme import Scheme
-from .cells import Cells
-from .halo import Halo
-from .options import BOUNDARY_METHODS, RATE_METHODS, overridden, riemann_name, sharpclaw_module
-from .ranks import Ranks
-from .workspace import limiter_per_component
+from .options import BOUNDARY_METHODS, limiter_per_component, overridden
+from .physics import has_bed
+from .run_numbers import Numbers
+from .share import Share
 
-_COPYING = (ghost_cells.EXTRAPOLATE, ghost_cells.PERIODIC, ghost_cells.WALL)
-
-
-def obstacle(solver: Any, state: Any) -> str | None:
-    """Why the compiled kernels cannot serve; None if they can."""
-    name = riemann_name(solver)
-    if solver.kernel_language != "Fortran":
-        return f"kernel_language is {solver.kernel_language!r}"
-    if name not in EQUATIONS:
-        return "they lack " + (name or "the user's own Riemann solver")
-    equation, euler = EQUATIONS[name], name == "euler_with_efix_1D"
-    if (state.num_eqn, solver.num_waves) != (equation.components, equation.waves):
-        return f"num_eqn or num_waves is not that of {name}"
-    if method := overridden(solver, *RATE_METHODS):
-        return f"{method} is overridden"
-    modules = [f"sharpclaw{solver.num_dim}", *["euler_sharpclaw1"] * euler]
-    if solver.fmod not in map(sharpclaw_module, modules):
-        return "solver.fmod is not a module that they know"
-    if solver.tfluct_solver and not (euler and solver.tfluct is sharpclaw_module("euler_tfluct1")):
-        return "solver.tfluct is not a module that they know"
-    if state.index_capa >= 0:
-        return "they have no capacity function"
-    if solver.lim_type == 2 and solver.weno_order != 5:
-        return f"they have no weno_order {solver.weno_order}"
-    decompositions = (0, 2) if solver.num_ghost >= GHOST else (0,)
-    if solver.lim_type != 3 and solver.char_decomp not in decompositions:
-        return f"they have no char_decomp {solver.char_decomp} for this scheme"
-    return None
+_COPYING = (EXTRAPOLATE, PERIODIC, WALL)
 
 
 class CompiledBackend:
@@ -56,65 +30,87 @@ class CompiledBackend:
         self,
         solver: Any,
         state: Any,
-        cells: Cells,
-        halo: Halo,
-        ranks: Ranks,
-        live: dict[str, Array],
+        share: Share,
+        numbers: Numbers,
+        law: Law | Routine,
+        limit: Any = None,
     ) -> None:
-        equation = EQUATIONS[str(riemann_name(solver))]
-        kernels = _reconstructions(solver, state.num_eqn)
-        bounded = solver.bounds is not None
-        self.scheme = Scheme(equation, kernels, cells.shape[1:], state.patch.delta, bounded)
+        components, edges, functions = _reconstructions(solver, state.num_eqn), None, [limit]
+        if isinstance(law, Law):
+            edges = law.edges and law.edges(tuple(each.offsets for each in components))
+            functions += [edges, *law.functions]
+        layout = Layout(state.num_eqn, state.num_aux, state.index_capa)
+        parameters = numbers.for_kernel("sweep", functions, state)
+        grid = share.cells.shape[1:], state.patch.delta
+        self._scheme = Scheme(law, components, edges, limit, layout, grid, parameters)
         self.reads_state, self.threads = False, 1
-        self._cells, self._halo, self._ranks, self._live = cells, halo, ranks, live
-        self._size = int(np.prod(cells.shape))
-        self._padded_shape = (state.num_eqn, *(n + 2 * solver.num_ghost for n in cells.shape[1:]))
+        self._share, self._numbers = share, numbers
+        self._size, self._num_aux = int(np.prod(share.cells.shape)), state.num_aux
+        self._padded = tuple(n + 2 * solver.num_ghost for n in share.cells.shape[1:])
         self._own_boundaries = overridden(solver, *BOUNDARY_METHODS)
+        # Unless the bed is mirrored too, water crosses a wall.
+        self._mirrors_aux = solver.bounds is not None and has_bed(solver)
         self._arrangement: object = None
 
+    def thread_count(self) -> int:
+        return thread_count(self._size, self._share.ranks.sharing_cores)
+
     def refresh(self, solver: Any, state: Any) -> None:
-        self.scheme.set_parameters(self._live)
-        threads = thread_count(self._size, self._ranks.sharing_cores)
-        sides = (*solver.bc_lower, *solver.bc_upper)
-        # A source term may look at solver.qbc, say for diffusion.
+        threads = self.thread_count()
+        sides = [*solver.bc_lower, *solver.bc_upper]
+        if self._num_aux:
+            sides += [*solver.aux_bc_lower, *solver.aux_bc_upper]
+        # A callback may look at solver.qbc, say for diffusion.
         has_source = solver.dq_src is not None or solver.dt_fe_limit is not None
         arrangement = (threads, has_source, *sides, *solver.reflect_index)
         if arrangement == self._arrangement:
             return
-        num_cells = self._cells.shape[1:]
         self.threads, self._arrangement = threads, arrangement
         self.reads_state = (
             has_source
-            or self._ranks.petsc
+            or self._share.ranks.petsc
             or self._own_boundaries is not None
             or not all(side in _COPYING for side in sides)
             or not all(isinstance(c, Integral) and int(c) >= 0 for c in solver.reflect_index)
         )
-        if self.reads_state:
-            maps = [ghost_cells.already_padded(n, solver.num_ghost) for n in num_cells]
-            self.scheme.arrange(maps, self._padded_shape[1], threads)
-        else:
-            axes = zip(
-                num_cells, solver.bc_lower, solver.bc_upper, solver.reflect_index, strict=False
-            )
-            maps = [ghost_cells.copied_from_interior(*axis) for axis in axes]
-            self.scheme.arrange(maps, num_cells[0], threads)
+        axes = [self._axes(solver, state, axis) for axis in range(solver.num_dim)]
+        self._scheme.arrange([q for q, _ in axes], [aux for _, aux in axes], threads)
 
     def rate(self, solver: Any, state: Any, u: Array, f: Array) -> float:
-        if self.reads_state:
-            self._halo.around(solver._apply_bcs, solver, state)
-            if solver.qbc.shape != self._padded_shape:
-                raise ValueError(f"solver.qbc must keep its shape, {self._padded_shape}.")
-            u = np.asarray(solver.qbc, dtype=float).ravel(order="F")
-            self.scheme.set_parameters(self._live)
-        return self.scheme.rate(u, f)
+        if not self.reads_state:
+            return self._scheme.rate(u, self._share.cells.aux(state), f)
+        self._share.halo.around(solver._apply_bcs, solver, state)
+        self._numbers.update(state)
+        q, aux = (
+            self._flat("qbc", solver, state.num_eqn),
+            self._flat("auxbc", solver, self._num_aux),
+        )
+        return self._scheme.rate(q, aux, f)
+
+    def _flat(self, name: str, solver: Any, count: int) -> Array:
+        array = getattr(solver, name)
+        if array.shape != (count, *self._padded):
+            raise ValueError(f"solver.{name} must keep its shape, {(count, *self._padded)}.")
+        return np.asarray(array, dtype=float).ravel(order="F")
+
+    def _axes(self, solver: Any, state: Any, axis: int) -> tuple[Axis, Axis]:
+        """Where q and aux have their ghost cells."""
+        lower, upper = solver.bc_lower[axis], solver.bc_upper[axis]
+        q = aux = Axis(GIVEN, GIVEN, solver.num_ghost)
+        if not self.reads_state:
+            q = aux = Axis(lower, upper, 0, solver.reflect_index[axis])
+            if self._num_aux:
+                aux = Axis(solver.aux_bc_lower[axis], solver.aux_bc_upper[axis])
+        if self._mirrors_aux and lower == WALL and state.grid.on_lower_boundary[axis]:
+            aux = aux._replace(lower=WALL)
+        if self._mirrors_aux and upper == WALL and state.grid.on_upper_boundary[axis]:
+            aux = aux._replace(upper=WALL)
+        return q, aux
 
 
-def _reconstructions(solver: Any, num_eqn: int) -> list[Any]:
-    limiters = [int(limiter) for limiter in limiter_per_component(solver, num_eqn)]
-    if solver.lim_type != 3 and solver.char_decomp == 2:
-        fields = limiters if solver.lim_type == 1 else [characteristic.WENO5] * num_eqn
-        return [characteristic.euler_characteristic(*fields)]
+def _reconstructions(solver: Any, num_eqn: int) -> list[reconstruction.Reconstruction]:
     if solver.lim_type == 1:
-        return [reconstruction.tvd(limiter) for limiter in limiters]
-    return [reconstruction.weno5] * num_eqn
+        return [
+            reconstruction.tvd(int(limiter)) for limiter in limiter_per_component(solver, num_eqn)
+        ]
+    return [reconstruction.weno5(reconstruction.WENO_WEIGHTS[solver.weno_weights])] * num_eqn

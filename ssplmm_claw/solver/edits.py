@@ -7,17 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from .._jit.plain import digest
+from ..equations.user import Equation, functions_of, plain_function
+
 CALLBACKS = (
     *("user_bc_lower", "user_bc_upper", "user_aux_bc_lower", "user_aux_bc_upper"),
-    *("before_step", "dq_src", "dt_fe_limit"),
+    *("before_step", "dq_src", "dt_fe_limit", "step_source"),
 )
 _EQUATION = (
     *("bc_lower", "bc_upper", "aux_bc_lower", "aux_bc_upper", "reflect_index", "cfl_fe"),
-    *CALLBACKS,
+    *("rtol", "atol", "manning", *CALLBACKS),
 )
 _SCHEME = (
     *("time_integrator", "backend", "bounds", "rp", "fmod", "tfluct", "tfluct_solver", "fwave"),
     *("kernel_language", "lim_type", "limiters", "weno_order", "char_decomp", "num_ghost"),
+    *("weno_weights", "source"),
 )
 _PLAIN = {type(None), bool, int, float, str, FunctionType, ModuleType}
 
@@ -43,7 +47,11 @@ class Snapshot:
 
 def scheme_of(solver: Any) -> object:
     """Equal for two solvers that need the same set-up."""
-    return _frozen([getattr(solver, name) for name in _SCHEME])
+    functions = [plain_function("solver.source", solver.source)]
+    if isinstance(solver.rp, Equation):
+        functions += functions_of(solver.rp).values()
+    digests = [digest(function) for function in functions if function is not None]
+    return digests, _frozen([getattr(solver, name) for name in _SCHEME])
 
 
 def grid_of(state: Any) -> object:

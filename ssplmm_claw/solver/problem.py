@@ -1,6 +1,7 @@
 """A PyClaw problem as the stepper sees it: given (t, u), f and h_FE."""
 
-import logging
+import warnings
+from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -8,209 +9,200 @@ import numpy as np
 
 from .._checks import positive
 from .._types import Array
-from ..kernels.vectors import add_scaled
 from ..stepping.control import StepControl
 from ..stepping.errors import StepError
-from ..stepping.point import Point
+from ..stepping.point import Limit, Point
+from . import failures
 from .backend import Backend
-from .bounds import Bounds, kind_of_bounds
-from .cells import Cells
-from .clawpack_backend import ClawpackBackend
-from .compiled_backend import CompiledBackend, obstacle
-from .edits import coefficients_of
-from .halo import Halo
-from .limits import checked_cfl_fe, step_limits
-from .options import check_boundaries, check_fortran_sizes
-from .parameters import Parameters
-from .ranks import Ranks
-
-_log = logging.getLogger("pyclaw.solver")
+from .before_step import Watcher
+from .bounds import Bounds, can_keep_positive
+from .friction import Friction
+from .limits import Limits, step_limits
+from .options import check_boundaries
+from .run_numbers import Numbers
+from .share import Share
+from .sources import CallbackSource, CompiledSource
+from .stiffness import source_bound
 
 _SHORTEST_DT = 1e-100  # PyClaw's callbacks return dt times f, which must not underflow
+_MUCH_SHORTER = 4.0
 
 
 class Problem:
     """``solver`` and ``state`` are set only during a call, so that a dropped solver is freed."""
 
     def __init__(
-        self, solver: Any, state: Any, control: StepControl, ranks: Ranks, parameters: Parameters
+        self,
+        control: StepControl,
+        share: Share,
+        numbers: Numbers,
+        backend: Backend,
+        bounds: Bounds | None,
     ) -> None:
         self.solver: Any = None
         self.state: Any = None
-        self.ranks = ranks
-        self.cells = Cells(state, ranks.petsc)
-        self.halo = Halo(solver, state, ranks.size > 1)
+        self.control, self.share, self.numbers = control, share, numbers
+        self.backend, self.bounds = backend, bounds
+        self.watcher = Watcher(numbers.blocks.live)
         #: Whether the past no longer applies.
         self.forget = False
-        #: An exception on this rank that the others have yet to hear of.
-        self.failure: BaseException | None = None
-        self.bounds: Bounds | None = None
-        self.backend = self._choose_backend(solver, state, parameters)
-        self._control, self._parameters = control, parameters
-        self._alone = ranks.size == 1
-        self._cfl_fe, self._limits = 0.0, (inf, inf)
+        self.limits = Limits(inf, inf, 0.0, 0.0)
         self._settings: object = None
-        self._stages_skipped = self._coefficients_vary = False
-        self._source: Array | None = None
-        self._remedy = _remedy(solver, self.backend)
-        cause = " or a source term drives it out of solver.bounds" if self.bounds else ""
-        self.remedy_for_tiny_steps = f"The solution probably blows up{cause}. {self._remedy}"
+        self._compiled: CompiledSource | None = None
+        self._callback: CallbackSource | None = None
+        self._friction: Friction | None = None
+        self._sources: list[CompiledSource | CallbackSource] = []
+        self._warned: set[str] = set()
 
     def refresh(self, solver: Any, state: Any) -> None:
         """Catch up with what the user may have set."""
         limits = solver.cfl_fe, solver.cfl_max, solver.cfl_desired, solver.dt_max
-        settings = (*limits, solver.dt_variable, *solver.bc_lower, *solver.bc_upper)
-        control = self._control
+        terms = solver.source, solver.dq_src, solver.manning is None
+        settings = (*limits, *terms, solver.dt_variable, *solver.bc_lower, *solver.bc_upper)
+        control = self.control
         if settings != self._settings:
             check_boundaries(solver, state)
-            self._limits = step_limits(solver, control.method)
-            self._cfl_fe, self._settings = checked_cfl_fe(solver), settings
-        control.h_max, control.cfl_max = self._limits
+            self.limits = step_limits(solver, control.method)
+            self._prepare_terms(solver, state)
+            self._settings = settings
+        control.h_max, control.cfl_max, _, control.safety = self.limits
         control.check_conditions = solver.check_lmm_cond
-        self._parameters.follow(state.problem_data)
+        if self._friction is not None:
+            self._friction.refresh(solver.manning)
+        self.numbers.follow(state)
         self.backend.refresh(solver, state)
-
-    def agree(self, values: list[float], failure: BaseException | None) -> list[float]:
-        """Each value's maximum over the ranks, which also settle on the strictest limits."""
-        h_max, cfl_max = self._limits
-        *maxima, h_max, cfl_max = self.ranks.maximum([*values, -h_max, -cfl_max], failure)
-        self._control.h_max, self._control.cfl_max = -h_max, -cfl_max
-        return maxima
 
     def evaluate(self, point: Point, stage: bool) -> None:
         solver = self.solver
         if solver.before_step is not None or self.backend.reads_state:
-            put = self.cells.show if self.backend.exposes_state else self.cells.lend
-            put(self.state, point.t, point.u)
+            cells = self.share.cells
+            (cells.show if self.backend.exposes_state else cells.lend)(self.state, point.t, point.u)
             solver.__dict__["dt"] = max(point.h, _SHORTEST_DT)  # PyClaw's __setattr__ is slow
-        if self._alone:
-            if solver.before_step is not None:
-                self._before_step(point, stage)
-            point.cfl_rate, point.h_fe = self._rates(point)
-        else:
-            point.cfl_rate, point.h_fe = self._on_all_ranks(point, stage)
+        sizes = self._measure(point, stage)
+        if sizes and solver.dt_fe_limit is None:
+            self._heed_stiffness(point, sizes)
         if self.forget and not stage:
             point.edited, self.forget = True, False
 
-    def _on_all_ranks(self, point: Point, stage: bool) -> tuple[float, float]:
-        """A rank that fails still joins the halo exchange and the reduction, so none hangs."""
-        failure, self.failure = self.failure, None
-        rate, h_fe, stale = 0.0, inf, False
-        try:
-            if self.solver.before_step is not None:
-                self._before_step(point, stage)
-            stale = self.halo.aux_is_stale(self.state)
-        except BaseException as error:
-            failure = failure or error
-        while True:
-            try:
-                rate, h_fe = self._rates(point)
-            except BaseException as error:
-                failure = failure or (None if stale else error)
-            rate, least, forget, redo, any_stale = self.agree(
-                [rate, -h_fe, self.forget, point.redo, stale], failure
-            )
-            if not any_stale:
-                break
-            self.halo.release_aux(for_good=True)
-            stale = False
-        self.halo.hold_aux(self.state)
-        self.forget, point.redo = bool(forget), bool(redo)
-        self._coefficients_vary |= point.redo
-        return rate, -least
+    @property
+    def flow(self) -> Callable[[float, float, Array], None] | None:
+        if self.solver.step_source is None:
+            return None
+        return lambda t, dt, u: self.attempt(self._step_source, t, dt, u)
+
+    @property
+    def implicit(self) -> Callable[[float, Array], None] | None:
+        if (friction := self._friction) is None:
+            return None
+        return lambda weight, u: friction.apply(weight, u, self.backend.threads)
+
+    def mean(self, total: float, count: int) -> float:
+        total, count = self.share.ranks.gather([total, count]).sum(axis=0).tolist()
+        return total / count
+
+    def remedy_for_tiny_steps(self, point: Point) -> str:
+        return failures.tiny_steps(self.solver, point, self._usual_remedy())
+
+    def attempt(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Call the user's code. Its exception may wait for ``settle`` or the next evaluation."""
+        function(*arguments)
+
+    def settle(self) -> None:
+        """Raise any exception that is waiting."""
+
+    def warn(self, message: str) -> None:
+        """Once in a run."""
+        if message not in self._warned and self.share.ranks.rank == 0:
+            self._warned.add(message)
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+
+    def _prepare_terms(self, solver: Any, state: Any) -> None:
+        if solver.source is None:
+            self._compiled = None
+        elif self._compiled is None or self._compiled.function is not solver.source:
+            self._compiled = CompiledSource(solver, state, self.share, self.numbers)
+        has_callback = solver.dq_src is not None and not self.backend.includes_source
+        self._callback = (
+            self._callback or CallbackSource(state, self.share) if has_callback else None
+        )
+        self._sources = [source for source in (self._compiled, self._callback) if source]
+        if solver.manning is None:
+            self._friction = None
+        elif self._friction is None:
+            self._friction = Friction(solver, state, self.share, self.numbers)
+
+    def _measure(self, point: Point, stage: bool) -> list[float]:
+        if self.solver.before_step is not None:
+            self._before_step(point, stage)
+        return self._rates(point)
 
     def _before_step(self, point: Point, stage: bool) -> None:
-        solver, state = self.solver, self.state
-        if stage and not (solver.call_before_step_each_stage or self._coefficients_vary):
-            self._stages_skipped = True
+        solver, state, cells, dt = self.solver, self.state, self.share.cells, self.solver.dt
+        if not self.watcher.call(solver, state, point, stage):
             return
-        dt, live = solver.dt, self._parameters.live
-        before = coefficients_of(state, live) if self._stages_skipped else None
-        solver.before_step(solver, state)
-        if self._stages_skipped:
-            # Stages with frozen coefficients would cap the order of the whole run at two.
-            self._coefficients_vary = point.redo = before != coefficients_of(state, live)
-            self._stages_skipped = False
         self.refresh(solver, state)
         if solver.dt_variable:
-            self._control.h_fixed = None
-        elif solver.dt != dt or self._control.h_fixed is None:
-            self._control.h_fixed = positive("solver.dt", solver.dt)
-        if not self.cells.shows(state, point.u) and self.cells.first_not_finite(point.u) is None:
-            point.u[:] = self.cells.flat(state.q)
+            self.control.h_fixed = None
+        elif solver.dt != dt or self.control.h_fixed is None:
+            self.control.h_fixed = positive("solver.dt", solver.dt)
+        if not cells.shows(state, point.u) and cells.first_not_finite(point.u) is None:
+            point.u[:] = cells.flat(state.q)
             self.forget = True
             if self.bounds is not None:
-                self.bounds.check_edit(point)
+                self.bounds.check_after("before_step", point.t, point.u, state)
 
-    def _rates(self, point: Point) -> tuple[float, float]:
-        """On this rank: the CFL number of a unit step, and h_FE."""
-        solver, backend = self.solver, self.backend
-        rate = backend.rate(solver, self.state, point.u, point.f)
+    def _rates(self, point: Point) -> list[float]:
+        """Fills in the point. Returns the sizes of the components and of their sources, if any."""
+        solver, state, sizes = self.solver, self.state, []
+        rate = self.backend.rate(solver, state, point.u, point.f)
         if not rate < inf:
-            raise self._not_finite(point, "the right-hand side", self._remedy)
-        if solver.dq_src is not None and not backend.includes_source:
-            self._add_source(point)
-        h_fe = self._cfl_fe / rate if rate else inf
+            raise failures.not_finite(
+                self.share.cells, point, "the right-hand side", self._usual_remedy()
+            )
+        for source in self._sources:
+            found = source.add(solver, state, point, self.backend.threads)
+            sizes = list(map(max, sizes, found)) if sizes else found
+        point.cfl_rate, point.limit = rate, Limit.WAVES
+        point.h_fe = self.limits.cfl_fe / rate if rate else inf
         if solver.dt_fe_limit is not None:
-            name = f"solver.dt_fe_limit at t = {point.t:.8g}"
-            h_fe = min(h_fe, positive(name, solver.dt_fe_limit(solver, self.state)))
+            h_fe = positive(
+                f"solver.dt_fe_limit at t = {point.t:.8g}", solver.dt_fe_limit(solver, state)
+            )
+            if h_fe < point.h_fe:
+                point.h_fe, point.limit = h_fe, Limit.DT_FE_LIMIT
         if self.bounds is not None:
-            h_fe = self.bounds.euler_step(point, h_fe)
-        return rate, h_fe
+            self.bounds.restrict(point, state)
+        return sizes
 
-    def _add_source(self, point: Point) -> None:
-        solver, shape = self.solver, self.cells.shape
-        dt = solver.dt
-        dq = solver.dq_src(solver, self.state, dt)
-        if dq is None:
-            raise ValueError(f"solver.dq_src must return the increment of q, of shape {shape}.")
-        if np.shape(dq) != shape or not np.isfortran(dq := np.asarray(dq)) or dq.dtype != float:
-            if self._source is None:
-                self._source = np.empty(shape, order="F")
-            self._source[...] = dq
-            dq = self._source
-        if not add_scaled(point.f, 1.0 / dt, dq.ravel(order="F")):
-            remedy = "Check it, and if it is stiff, bound the step with solver.dt_fe_limit."
-            raise self._not_finite(point, "solver.dq_src", remedy)
+    def _heed_stiffness(self, point: Point, sizes: list[float]) -> None:
+        def probe(starts: Array, moves: Array) -> Array:
+            changes = np.zeros((len(moves), len(moves)))
+            with self.share.ranks.together():
+                for source in self._sources:
+                    changes += source.changes(
+                        self.solver, self.state, point, starts, moves, self.backend.threads
+                    )
+            return np.reshape(self.share.ranks.maximum(changes.ravel().tolist()), changes.shape)
 
-    def _not_finite(self, point: Point, source: str, remedy: str) -> StepError:
-        where = self.cells.first_not_finite(point.u)
-        if where is not None:
-            source, remedy = "q", "Check the initial data, and whatever sets q."
-        where = where or self.cells.first_not_finite(point.f) or "a ghost cell"
-        return StepError(f"At t = {point.t:.8g}, {source} is NaN or infinite in {where}. {remedy}")
+        h_fe = source_bound(point, sizes, probe)
+        if h_fe < point.h_fe:
+            point.h_fe, point.limit = h_fe, Limit.STIFF_SOURCE
+            if 0.0 < _MUCH_SHORTER * h_fe * point.cfl_rate < self.limits.cfl_fe:
+                self.warn(
+                    f"A source term is stiff, and makes the steps much shorter. {failures.STIFF}"
+                )
 
-    def _choose_backend(self, solver: Any, state: Any, parameters: Parameters) -> Backend:
-        reason = (
-            "solver.backend says so" if solver.backend == "clawpack" else obstacle(solver, state)
-        )
-        if reason is None:
-            backend = CompiledBackend(
-                solver, state, self.cells, self.halo, self.ranks, parameters.live
+    def _step_source(self, t: float, dt: float, u: Array) -> None:
+        solver, state, cells = self.solver, self.state, self.share.cells
+        cells.show(state, t, u)
+        solver.__dict__["dt"] = dt
+        solver.step_source(solver, state, dt)
+        if (where := cells.take(state, u)) is not None:
+            raise StepError(
+                f"At t = {t:.8g}, solver.step_source has left NaN or infinity in {where}. Check it."
             )
-            if solver.bounds is not None:
-                self.bounds = Bounds(solver, backend.scheme, self.cells, self.ranks)
-            return backend
-        if solver.bounds is not None:
-            raise ValueError(
-                f"solver.bounds needs the compiled kernels, which are not in use: {reason}. "
-                "Change that, or set solver.bounds = None."
-            )
-        if solver.backend == "compiled":
-            raise ValueError(f"The compiled kernels cannot serve: {reason}. Set backend = 'auto'.")
-        check_fortran_sizes(solver, state)
-        if solver.backend == "auto" and self.ranks.rank == 0:
-            _log.info(f"Using Clawpack's kernels, not the compiled ones: {reason}.")
-        return ClawpackBackend(solver, self.cells, self.halo, self.ranks.petsc)
+        if self.bounds is not None:
+            self.bounds.check_after("step_source", t, u, state)
 
-
-def _remedy(solver: Any, backend: Backend) -> str:
-    if backend.name == "clawpack" and solver.lim_type == 1 and 3 in solver._mthlim:
-        return "Clawpack's van Leer limiter divides by zero on flat data: try solver.limiters = 4."
-    general = "the initial and boundary data, lower solver.cfl_fe, or set solver.dt_fe_limit."
-    if solver.bounds is None and kind_of_bounds(solver) in ("gas", "water"):
-        return (
-            "Density, pressure or depth has probably gone negative: set solver.bounds = "
-            f"'positive'. Otherwise check {general}"
-        )
-    return f"Check {general}"
+    def _usual_remedy(self) -> str:
+        return failures.usual_remedy(self.solver, self.backend.name, can_keep_positive(self.solver))

@@ -1,13 +1,12 @@
 """Make PyClaw's own solver classes accept the multistep methods."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 
 from clawpack import pyclaw
 
 from . import sharpclaw
+from .parallel import versions
 
 _NAMES = ("SharpClawSolver1D", "SharpClawSolver2D", "SharpClawSolver3D")
 
@@ -17,29 +16,14 @@ def register() -> None:
 
     Their default stays ``SSP104``, so a script that names no method runs as before. Call this
     before the script creates its solver or imports a class by name. A second call does nothing.
+    It also lets PetClaw run on a current petsc4py.
     """
+    versions.mend_petclaw()
     # PetClaw, if imported later, derives its classes from these.
     for package in filter(None, (pyclaw, sys.modules.get("clawpack.petclaw"))):
         for name in _NAMES:
             if not issubclass(getattr(package, name), _registered(name)):
                 setattr(package, name, _registered(name))
-
-
-@contextmanager
-def forced(name: str) -> Iterator[list[str]]:
-    """Register, and give every solver this integrator at set-up. Yields a list of its uses."""
-    uses: list[str] = []
-
-    def use() -> str:
-        uses.append(name)
-        return name
-
-    register()
-    sharpclaw._Multistep._forced_integrator = use
-    try:
-        yield uses
-    finally:
-        sharpclaw._Multistep._forced_integrator = None
 
 
 @cache

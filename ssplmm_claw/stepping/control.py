@@ -5,20 +5,23 @@ from math import inf
 
 from ..formulas.method import ROUND_OFF, Method, Step
 from .errors import FixedStepError
-from .point import Point
+from .point import Limit, Point
+from .tolerance import Tolerance
 
-_SAFETY = 0.9  # the paper's gamma, for starting steps
+SAFETY = 0.9  # the paper's gamma, for starting steps
 _STARTING_GROWTH = 2.0
 # mu is held to this multiple of what the past steps suggest. Where h_FE leaps up or is infinite,
 # steps then grow by a bounded factor, and the formulae stay away from their unstable limits.
 _MU_GROWTH = 4.0
 # A step this many times what the state it reached would allow has leapt over something.
 _FAR_TOO_LONG = 2.0
-# The paper halves until h_FE changes slowly, which at a jump it never does.
+# Where the waves become this much faster within one step, something has been switched on.
+_ONSET = 4.0
+# Of h_FE. Halving until h_FE changes slowly would never end at a jump.
 _SHORTEST_HALVED = 1.0 / 64.0
 
-#: The step's size, and its multistep formula; None for a starting step.
-Plan = tuple[float, Step | None]
+#: The step's size, its multistep formula (None for a starting step), and what set the size.
+Plan = tuple[float, Step | None, Limit]
 
 
 @dataclass(slots=True)
@@ -30,51 +33,73 @@ class StepControl:
     h_max: float = inf
     cfl_max: float = inf
     h_fixed: float | None = None
+    tolerance: Tolerance | None = None
+    #: The share of their bound that Runge–Kutta steps aim for.
+    safety: float = SAFETY
     #: Enforce the two extra conditions of the paper's third-order algorithm.
     check_conditions: bool = False
+    #: Whether no step has been taken since the run began, or began anew.
+    is_fresh: bool = True
+
+    @property
+    def memory(self) -> int:
+        """How many states to keep."""
+        method = self.method
+        return method.steps if self.tolerance is None else max(method.steps, method.order)
 
     def plan(self, past: list[Point], longest: float = inf) -> Plan:
-        """The next step, at most ``longest``."""
-        newest, method = past[-1], self.method
+        """The next step; after a rejection, at most ``longest``."""
+        newest, method, limit = past[-1], self.method, Limit.RETRY
         if self.h_fixed is not None and longest == inf:
             self.check_fixed_step(past)
-            return self.of_size(past, self.h_fixed)
+            return self.h_fixed, self.formula(past, self.h_fixed), Limit.FIXED
         if self.h_max < longest:
-            longest = self.h_max
+            longest, limit = self.h_max, Limit.MAX_STEP
         if newest.cfl_rate * longest > self.cfl_max:
-            longest = self.cfl_max / newest.cfl_rate
-        if len(past) == method.steps:
-            steps, mu = self._steps_and_mu(past)
+            longest, limit = self.cfl_max / newest.cfl_rate, Limit.CFL
+        if newest.h_tolerated < longest:
+            longest, limit = newest.h_tolerated, Limit.TOLERANCE
+        if len(past) == method.steps > 1:
+            steps, mu, cause = self.steps_and_mu(past)
             step = method.greedy_step(steps, mu)
-            if step is not None and step[0] > longest:
+            if step is not None and step[0] <= longest:
+                return step[0], step, cause
+            if step is not None or limit is Limit.TOLERANCE:
                 step = method.step_of_size(steps, mu, longest)
             if step is not None:
-                return step[0], step
-        grown = _STARTING_GROWTH * newest.h if len(past) > 1 else self.h_first
-        return min(self.starting_size(newest), grown, longest), None
+                return longest, step, limit
+        grown = _STARTING_GROWTH * newest.h, Limit.GROWTH
+        if self.is_fresh:
+            grown = self.h_first, Limit.FIRST_STEP
+        h, limit = min((self.starting_size(newest), newest.limit), grown, (longest, limit))
+        return h, None, limit
 
-    def of_size(self, past: list[Point], h: float) -> Plan:
-        """A step of size h, which is no longer than the planned one."""
-        if len(past) < self.method.steps:
-            return h, None
-        return h, self.method.step_of_size(*self._steps_and_mu(past), h)
+    def formula(self, past: list[Point], h: float) -> Step | None:
+        """For a step of size h, which is no longer than the planned one."""
+        if not len(past) == self.method.steps > 1:
+            return None
+        return self.method.step_of_size(*self.steps_and_mu(past)[:2], h)
 
     def starting_size(self, point: Point) -> float:
-        return _SAFETY * self.method.rho * point.h_fe
+        return self.safety * self.method.rho * point.h_fe
 
     def stage_retry(self, h: float, stage: Point) -> float | None:
         """None if a starting step may go on from this stage, else the size to redo it with."""
-        if h <= self.method.starter.ssp_coefficient * stage.h_fe:
+        if h <= self.method.starter.ssp_coefficient * stage.h_fe * (1.0 + ROUND_OFF):
             return None
-        return max(0.5 * h, min(_SAFETY * h, self.starting_size(stage)))
+        return max(0.5 * h, min(min(self.safety, 0.99) * h, self.starting_size(stage)))
 
     def retry(self, old: Point, new: Point, starting: bool, output: bool) -> float | None:
         """None if the step from ``old`` to ``new`` stands, else the size to redo it with."""
         h = new.h
         if h > _FAR_TOO_LONG * self.method.ssp_coefficient * new.h_fe:
             return 0.5 * h
+        if self.h_fixed is not None:
+            return None
+        if new.cfl_rate > _ONSET * old.cfl_rate and h > _SHORTEST_HALVED * new.h_fe:
+            return 0.5 * h
         rho_fe = self.method.rho_fe
-        if not self.check_conditions or rho_fe is None or output or self.h_fixed is not None:
+        if not self.check_conditions or rho_fe is None or output:
             return None
         lesser, greater = sorted((old.h_fe, new.h_fe))
         if lesser < rho_fe * greater and h > _SHORTEST_HALVED * lesser:
@@ -87,8 +112,11 @@ class StepControl:
         """Raise if there is a fixed step and it is too long for one of these states."""
         if self.h_fixed is None:
             return
-        largest = self.method.ssp_coefficient * min(point.h_fe for point in points)
-        limit = f"the SSP bound of {self.method.name}"
+        tightest = min(points, key=lambda point: point.h_fe)
+        largest = self.method.ssp_coefficient * tightest.h_fe
+        limit = f"the {'SSP' if self.method.steps > 1 else 'CFL'} bound of {self.method.name}"
+        if tightest.limit is Limit.STIFF_SOURCE:
+            limit += " for a stiff source, which solver.step_source would lift"
         if points[-1].cfl_rate * largest > self.cfl_max:
             largest, limit = self.cfl_max / points[-1].cfl_rate, f"CFL number {self.cfl_max:.3g}"
         if self.h_fixed > largest * (1.0 + 0.5 * ROUND_OFF):
@@ -97,11 +125,14 @@ class StepControl:
                 f"The largest step allowed is {largest!r}: use at most that, or variable steps."
             )
 
-    def _steps_and_mu(self, past: list[Point]) -> tuple[list[float], float]:
-        steps, mu = [], past[0].h_fe
+    def steps_and_mu(self, past: list[Point]) -> tuple[list[float], float, Limit]:
+        """The past steps, the mu that a formula may use, and what set it."""
+        steps, tightest = [], past[0]
         for point in past[1:]:
             steps.append(point.h)
-            if point.h_fe < mu:
-                mu = point.h_fe
+            if point.h_fe < tightest.h_fe:
+                tightest = point
         suggested = _MU_GROWTH * sum(steps) / (len(steps) * self.method.ssp_coefficient)
-        return steps, mu if mu < suggested else suggested
+        if tightest.h_fe < suggested:
+            return steps, tightest.h_fe, tightest.limit
+        return steps, suggested, Limit.GROWTH

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._types import Array
+from .point import Limit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COLUMNS = ("t", "h", "h_fe", "cfl", "ssp_coefficient", "starting")
+_IN_CSV = ("t", "h", "h_fe", "cfl", "ssp_coefficient", "starting")
+COLUMNS = (*_IN_CSV, "limited_by")
 
 
 class StepTable:
@@ -24,13 +26,13 @@ class StepTable:
         self._add_row = self._values.extend
 
     def __len__(self) -> int:
-        return len(self._values) // len(_COLUMNS)
+        return len(self._values) // len(COLUMNS)
 
     def _column(self, name: str) -> Array:
         return np.array(self._since(0, name))
 
     def _since(self, row: int, name: str) -> "array[float]":
-        return self._values[row * len(_COLUMNS) + _COLUMNS.index(name) :: len(_COLUMNS)]
+        return self._values[row * len(COLUMNS) + COLUMNS.index(name) :: len(COLUMNS)]
 
     @property
     def t(self) -> Array:
@@ -62,10 +64,21 @@ class StepTable:
         """Which steps were Runge–Kutta steps."""
         return self._column("starting").astype(bool)
 
+    @property
+    def limited_by(self) -> NDArray[np.str_]:
+        """What set each step's size.
+
+        The SSP bound, named after what set h_FE: ``"waves"``, ``"bounds"``, ``"stiff_source"``,
+        ``"dt_fe_limit"``, or for an ODE ``"h_fe"``. Or else ``"tolerance"``, ``"max_step"``,
+        ``"cfl"``, ``"first_step"``, ``"growth"``, ``"retry"``, ``"fixed"`` or ``"output"``.
+        """
+        names = np.array([limit.name.lower() for limit in Limit])
+        return names[self._column("limited_by").astype(int)]
+
     def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write the rows at full precision, under a line of column names."""
-        rows = np.array(self._values).reshape(-1, len(_COLUMNS))
-        np.savetxt(path, rows, fmt="%.17g", delimiter=",", header=",".join(_COLUMNS), comments="")
+        """Write the rows at full precision, under a line of column names, without ``limited_by``."""
+        rows = np.array(self._values).reshape(-1, len(COLUMNS))[:, : len(_IN_CSV)]
+        np.savetxt(path, rows, fmt="%.17g", delimiter=",", header=",".join(_IN_CSV), comments="")
 
 
 class StepHistory(StepTable):

@@ -1,230 +1,197 @@
 """The time loop."""
 
-from copy import copy
-from math import inf, ulp
-
-import numpy as np
+from math import inf, nextafter, ulp
 
 from .._types import Array
 from .control import Plan, StepControl
 from .errors import StepError
 from .history import StepHistory
-from .point import Point, RightHandSide
-from .update import combine
+from .point import Limit, Point, RightHandSide
+from .states import States
 
-_RECYCLED = np.zeros(0)
 _FIXED_STEP_SNAP = 1e-7  # in steps: how far round-off may carry fixed steps from an output time
+_NEGLIGIBLE = 1e-12  # in steps: how far a step may pass an output time that its clock shows
+_LEAST_GROWTH = 1.001  # of steps that are not stalled, from one look to the next
+_MOST_STIFF_STEPS = 1e9
 
 
 class Stepper:
     """Takes SSP steps, and reaches output times by side steps that the run does not go on from.
 
     Nothing changes until a step is accepted, so after any exception the run can continue.
-    With ``recycle``, the arrays of a point are reused once the stepper has moved past it.
+    A state has ``size`` values. With ``recycle``, the arrays of a point are reused once the stepper has moved past it.
     """
 
     def __init__(
-        self, rhs: RightHandSide, control: StepControl, history: StepHistory, recycle: bool = True
+        self,
+        rhs: RightHandSide,
+        control: StepControl,
+        history: StepHistory,
+        size: int,
+        recycle: bool = True,
     ) -> None:
         self.rhs = rhs
         self.control = control
         self.history = history
-        self.threads = 1
-        self._recycle = recycle
-        self._past: list[Point] = []
-        self._plan: Plan | None = None
+        self.states = States(rhs, size, recycle)
+        #: The accepted states that are still needed, oldest first.
+        self.past: list[Point] = []
+        #: The next step, once chosen.
+        self.plan: Plan | None = None
+        #: How many steps pass between two looks for a stall.
+        self.patience = 1024
         self._output: Point | None = None
-        self._spare: list[Array] = []
-        self._size = 0
-
-    @property
-    def started(self) -> bool:
-        return bool(self._past)
+        self._steps_unwatched, self._h_watched = 0, 0.0
 
     @property
     def newest(self) -> Point:
         """The last accepted state."""
-        return self._past[-1]
+        return self.past[-1]
+
+    @property
+    def shown(self) -> Point:
+        """What the last step returned."""
+        return self._output or self.past[-1]
+
+    def forget(self) -> None:
+        self._release_output()
+        past, self.past, self.plan = self.past, [], None
+        for old in past:
+            self.states.release(old)
 
     def start(self, t: float, u: Array, h: float) -> Point:
         """Forget the past, and go on from a copy of ``u`` (flattened in Fortran order)."""
-        self._release_output()
-        past, self._past, self._plan = self._past, [], None
-        for old in past:
-            self._release(old)
-        if u.size != self._size:
-            self._size, self._spare = u.size, []
-        point = Point(t, h, self._take(), self._take())
-        point.u.reshape(u.shape, order="F")[...] = u
+        self.forget()
+        point = self.states.copy_of(t, h, u)
         self._evaluate(point, False)
-        self._past = [point]
+        if self.control.tolerance is not None:
+            point.h_tolerated = self.control.tolerance.first_step(point, self.rhs.mean)
+        self.past, self.control.is_fresh = [point], True
         return point
 
-    def replan(self) -> None:
-        """Choose the next step afresh, because the control's limits have changed."""
-        self._plan = None
-
-    def advance(self, t_out: float = inf, look_ahead: bool = True) -> Point:
-        """Take the next step, or if that would pass ``t_out``, the side step to it.
-
-        Without ``look_ahead`` a side step is neither evaluated nor checked. That suits a time
-        inside a step that has already been accepted.
-        """
+    def advance(self, t_out: float = inf) -> Point:
+        """Take the next step, or if that would pass ``t_out``, the side step to it."""
         if self._output is not None:
             self._release_output()
-        control, past = self.control, self._past
+        control, past = self.control, self.past
         old = past[-1]
         while True:
-            if self._plan is None:
-                self._plan = control.plan(past)
-            h, formula = self._plan
-            t = old.t + h
-            if t == old.t or t == inf:
-                raise self.collapse(h)
-            if control.h_fixed is not None and abs(t - t_out) < _FIXED_STEP_SNAP * h:
-                t = t_out
-            output = t > t_out
+            if self.plan is None:
+                self.plan = control.plan(past)
+            h, formula, limit = self.plan
+            t, lag = self._time_after(old, h)
+            remaining = (t_out - old.t) - old.lag
+            if control.h_fixed is not None and abs(remaining - h) < _FIXED_STEP_SNAP * h:
+                t, lag = t_out, 0.0
+            output = t > t_out or (t == t_out and lag > _NEGLIGIBLE * h)
             if output:
-                t = t_out
-                h, formula = control.of_size(past, t - old.t)
+                t, lag, h, limit = t_out, 0.0, remaining, Limit.OUTPUT
+                formula = control.formula(past, h)
 
-            retry = None
             if formula is None:
-                new, retry = self._runge_kutta(t, h)
-                coefficient = control.method.starter.ssp_coefficient
+                starter = control.method.starter
+                new, retry = self.states.by_stages(starter, old, t, h, self._check_stage)
+                coefficient = starter.ssp_coefficient
             else:
-                new = Point(t, h, self._take(), self._take())
-                _, coefficient, which, alpha, h_beta = formula
-                combine(new.u, past, which, alpha, h_beta, self.threads)
-            if retry is None and (look_ahead or not output):
+                new, retry, coefficient = self.states.by_formula(past, t, formula), None, formula[1]
+            if retry is None:
+                new.lag = lag
                 self._evaluate(new, False)
                 # An edit may not be repeatable, so the state that holds it is never thrown away.
                 if not new.edited:
                     if new.redo:
-                        self._release(new)
+                        self.states.release(new)
                         continue
                     retry = control.retry(old, new, formula is None, output)
+                    if retry is None and control.tolerance is not None:
+                        retry = control.tolerance.retry(
+                            control.method, past, new, formula, self.rhs.mean
+                        )
             if retry is None:
-                row = (t, h, old.h_fe, h * old.cfl_rate, coefficient, formula is None)
+                row = (t, h, old.h_fe, h * old.cfl_rate, coefficient, formula is None, limit)
                 return self._accept(new, row, output)
             self._reject(new, retry, output)
 
+    def watch_for_stall(self, t_out: float) -> None:
+        """Call after each step. Raises if steps are too short for ``t_out``, and not growing."""
+        self._steps_unwatched += 1
+        if self._steps_unwatched < self.patience:
+            return
+        newest, before = self.newest, self._h_watched
+        self._steps_unwatched, self._h_watched = 0, newest.h
+        shortest = 0.5 * ulp(t_out)
+        if newest.limit is Limit.STIFF_SOURCE:
+            shortest = (t_out - newest.t) / _MOST_STIFF_STEPS
+        if newest.h < min(shortest, _LEAST_GROWTH * before) and t_out < inf:
+            raise self._collapse(newest.h)
+
     def furthest(self, t_shown: float) -> Point:
         """After a failure: the newest state, or the side step to ``t_shown`` if that is later."""
-        if self._output is not None:
-            return self._output
         newest = self.newest
-        if t_shown > newest.t:
-            h, formula = self.control.of_size(self._past, t_shown - newest.t)
+        if self._output is None and t_shown > newest.t and self.rhs.flow is None:
+            formula = self.control.formula(self.past, (t_shown - newest.t) - newest.lag)
             if formula is not None:
-                self._output = Point(t_shown, h, self._take(), _RECYCLED)
-                combine(self._output.u, self._past, *formula[2:], self.threads)
-                return self._output
-        return newest
+                self._output = self.states.by_formula(self.past, t_shown, formula)
+        return self.shown
 
-    def fork(self) -> "Stepper":
-        """A stepper with the same past and a record of its own. Needs ``recycle=False``."""
-        twin = copy(self)
-        twin.history = StepHistory()
-        return twin
+    def _time_after(self, old: Point, h: float) -> tuple[float, float]:
+        """The clock, rounded down, and its lag."""
+        elapsed = old.lag + h
+        t = old.t + elapsed
+        if t - old.t > elapsed and t < inf:
+            t = nextafter(t, -inf)
+        if h < ulp(old.t) or t == inf:
+            raise self._collapse(h)
+        return t, elapsed - (t - old.t)
 
-    def collapse(self, h: float) -> StepError:
+    def _collapse(self, h: float) -> StepError:
         t = self.newest.t
         if t + h == inf:
             return StepError(f"At t = {t:.8g} nothing bounds the step. Set a largest step size.")
         return StepError(
             f"At t = {t:.8g} the step has shrunk to {h:.3g}, which is too small to advance t. "
-            + self.rhs.remedy_for_tiny_steps
+            + self.rhs.remedy_for_tiny_steps(self.newest)
         )
 
-    def check_reachable(self, t_out: float) -> None:
-        """Raise if steps of the present size would stall in round-off before ``t_out``."""
-        h = min(self.newest.h_fe, self.control.h_max)
-        if h < 0.5 * ulp(t_out) < inf:
-            raise self.collapse(h)
-
-    def _runge_kutta(self, t: float, h: float) -> tuple[Point, float | None]:
-        """The new state and None; or a stage that shows h is too long, and a better size."""
-        stages = [self._past[-1]]
-        rows = self.control.method.starter.rows
-        for number, row in enumerate(rows, start=1):
-            stage = Point(min(t, stages[0].t + row.c * h), h, self._take(), _RECYCLED)
-            h_beta = tuple([h * beta for beta in row.beta])
-            combine(stage.u, stages, row.stages, row.alpha, h_beta, self.threads)
-            for used in row.stages:
-                if used and not any(used in later.stages for later in rows[number:]):
-                    self._release(stages[used])
-            stage.f = self._take()
-            if number == len(rows):
-                break
-            self._evaluate(stage, True)
-            retry = self.control.stage_retry(h, stage)
-            if retry is not None:
-                for earlier in stages[1:]:
-                    self._release(earlier)
-                return stage, retry
-            stages.append(stage)
-        stage.t = t
-        return stage, None
+    def _check_stage(self, stage: Point) -> float | None:
+        self._evaluate(stage, True)
+        return self.control.stage_retry(stage.h, stage)
 
     def _accept(self, new: Point, row: tuple[float, ...], output: bool) -> Point:
-        past = self._past
-        if new.edited:
-            kept, dropped = [new], past
-        elif output:
-            self._release_rate(new)
+        past, control = self.past, self.control
+        if output and not new.edited:
+            self.states.release_rate(new)
             self._output = new
             self.history.outputs._add_row(row)
             return new
-        elif len(past) == self.control.method.steps:
-            kept, dropped = past[1:], past[:1]
-            kept.append(new)
-        else:
-            kept, dropped = [*past, new], []
-        self._past, self._plan = kept, None
+        first_kept = len(past) if new.edited else len(past) == control.memory
+        self.past, self.plan, control.is_fresh = [*past[first_kept:], new], None, new.edited
         self.history._add_row(row)
         if new.edited:
-            self.control.h_first = max(self.control.h_first, 2.0 * new.h)
-        if not self.control.method.uses_past_rates:
-            self._release_rate(past[-1])
-        for point in dropped:
-            self._release(point)
+            control.h_first = max(control.h_first, 2.0 * new.h)
+        if not control.method.uses_past_rates and control.tolerance is None:
+            self.states.release_rate(past[-1])
+        for point in past[:first_kept]:
+            self.states.release(point)
         return new
 
     def _reject(self, new: Point, retry: float, output: bool) -> None:
         self.history.rejected += 1
-        self._release(new)
+        self.states.release(new)
         self.control.check_fixed_step([new])
         if output:
             # Halve the planned step, as a run without this output would have done.
-            assert self._plan is not None
-            retry = self._plan[0]
+            assert self.plan is not None
+            retry = self.plan[0]
             while retry >= new.h:
                 retry *= 0.5
-        self._plan = self.control.plan(self._past, retry)
+        self.plan = self.control.plan(self.past, retry)
 
     def _evaluate(self, point: Point, stage: bool) -> None:
         self.history.rhs_evaluations += 1
         self.rhs.evaluate(point, stage)
 
-    def _take(self) -> Array:
-        return self._spare.pop() if self._spare else np.empty(self._size)
-
-    def _release(self, point: Point) -> None:
-        if self._recycle:
-            u, f = point.u, point.f
-            point.u = point.f = _RECYCLED
-            if f is not _RECYCLED:
-                self._spare.append(f)
-            if u is not _RECYCLED:
-                self._spare.append(u)
-
-    def _release_rate(self, point: Point) -> None:
-        if self._recycle and point.f is not _RECYCLED:
-            f, point.f = point.f, _RECYCLED
-            self._spare.append(f)
-
     def _release_output(self) -> None:
         output, self._output = self._output, None
         if output is not None:
-            self._release(output)
+            self.states.release(output)

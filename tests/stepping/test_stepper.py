@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import assert_within_ssp_bound, total_variation
 
 import ssplmm_claw
-from ssplmm_claw.stepping import stepper
+from ssplmm_claw.stepping import states
 
 
 @st.composite
@@ -32,7 +32,7 @@ def euler_bounds(draw):
 def test_always_ends_on_time_within_the_bound_and_tvd(method, bound, shares):
     h_fe, end = bound
     t_eval = end * np.array(sorted([*shares, 1.0]))
-    combine, calls = stepper.combine, []
+    combine, calls = states.combine, []
 
     def upwind_at_cfl_one(t, u):
         assert t <= end
@@ -47,7 +47,7 @@ def test_always_ends_on_time_within_the_bound_and_tvd(method, bound, shares):
         calls.append(which)
 
     u0 = np.repeat([0.0, 1.0, 0.3], 20)
-    with mock.patch.object(stepper, "combine", checked):
+    with mock.patch.object(states, "combine", checked):
         result = ssplmm_claw.solve(upwind_at_cfl_one, (0, end), u0, h_fe, method, t_eval)
     assert len(calls) >= max(1, len(result.step_history))
     np.testing.assert_array_equal(result.t, t_eval)

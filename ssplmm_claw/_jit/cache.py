@@ -1,0 +1,113 @@
+"""Compiled code on disk. It only ever saves time: whatever goes wrong here, the run goes on."""
+
+import hashlib
+import os
+import pickle
+import sys
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+from numba.core.serialize import dumps
+
+_announced = False
+_in_this_process = threading.RLock()
+
+
+class _Checked(caching.CompileResultCacheImpl):
+    """LLVM would run damaged machine code, or abort over it."""
+
+    def reduce(self, result: Any) -> tuple[int, bytes]:
+        payload = dumps(super().reduce(result))
+        return zlib.crc32(payload), payload
+
+    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
+        checksum, payload = stored
+        if checksum != zlib.crc32(payload):
+            raise ValueError("damaged")
+        return super().rebuild(context, pickle.loads(payload))
+
+
+class DiskCache(caching.FunctionCache):
+    """Numba's cache, for functions whose names say all about them."""
+
+    _impl_class = _Checked
+
+    @classmethod
+    def of(cls, function: Any) -> Any:
+        folder, usual = _folder(), numba.config.CACHE_DIR
+        if folder is not None:
+            try:
+                numba.config.CACHE_DIR = str(folder)
+                with suppress(RuntimeError, OSError):
+                    return cls(function)
+            finally:
+                numba.config.CACHE_DIR = usual
+        _announce("no cache folder is writable; set NUMBA_CACHE_DIR to keep them")
+        return caching.NullCache()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        result = None
+        try:
+            result = super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+        if result is None:
+            _announce("this takes a few seconds, and only once")
+        return result
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:
+            with suppress(Exception):
+                super().save_overload(signature, result)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return signature, codegen.magic_tuple()
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """While one process compiles, the others wait and then find its result."""
+    with _in_this_process, ExitStack() as stack:
+        folder = _folder()
+        with suppress(ImportError, OSError):  # Windows, or a file system without locks
+            import fcntl
+
+            if folder is not None:
+                fcntl.flock(stack.enter_context(open(folder / "lock", "a")), fcntl.LOCK_EX)
+        yield
+
+
+def _folder() -> Path | None:
+    """A writable folder for this version of the sources, made anew if it has been deleted."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    beside_the_code = Path(__file__).parent / "__pycache__"
+    for root in filter(None, (numba.config.CACHE_DIR, user_cache, beside_the_code)):
+        folder = Path(root, "ssplmm_claw", _version())
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / "lock").touch()
+            return folder
+    return None
+
+
+@cache
+def _version() -> str:
+    """Covers the intrinsics, whose code is in no function's name."""
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+
+
+def _announce(remark: str) -> None:
+    global _announced
+    ranks = (os.environ.get(name, "0") for name in ("OMPI_COMM_WORLD_RANK", "PMI_RANK"))
+    if not _announced and all(rank == "0" for rank in ranks):
+        print(f"ssplmm_claw: compiling kernels ({remark})", file=sys.stderr, flush=True)
+    _announced = True

@@ -1,0 +1,150 @@
+"""Shallow water over a bed b = aux[0]: (h u)_t + (h u² + g h² / 2)_x = -g h b_x.
+
+The well-balanced scheme is the hydrostatic reconstruction of Audusse, Bouchut, Bristeau, Klein
+and Perthame, SIAM J. Sci. Comput. 25 (2004). An edge holds (h, h u, ..., level), where the level
+is the surface's height above its own cell's bed: a high datum then costs no digits.
+"""
+
+from math import nan
+from typing import Any
+
+from .._jit.tuples import Vector, bumped, filled, greater, lesser, minus, plus, scaled
+from . import water
+from .hll import enclosing, hll_flux
+from .law import Entry, Function, Law
+
+# Where depths in a stencil differ by more than this factor, WENO would read land as surface.
+_SHORE = 5.0
+
+_flat_flux, _waves = hll_flux(water.flux), enclosing(water.speeds)
+
+
+def outer_speeds(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
+    (h_l, v_l, _), (h_r, v_r, _) = _wet_state(q_l, p, axis), _wet_state(q_r, p, axis)
+    slowest, fastest = water.einfeldt_speeds(h_l, h_r, v_l[axis], v_r[axis], p)
+    return slowest, fastest, 1.0 / (fastest - slowest) if h_l + h_r > 0.0 else nan
+
+
+def f_waves(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, outer: Vector
+) -> Any:
+    """Clawpack's solver, which is not well balanced in SharpClaw and has no dry interfaces."""
+    (h_l, v_l, f_l), (h_r, v_r, f_r) = _wet_state(q_l, p, axis), _wet_state(q_r, p, axis)
+    slowest, fastest, inverse = outer
+    jump = bumped(minus(f_r, f_l), 1 + axis, 0.5 * p.grav * (h_l + h_r) * (aux_r[0] - aux_l[0]))
+    slow = _f_wave((fastest * jump[0] - jump[1 + axis]) * inverse, slowest, v_l, axis)
+    fast = _f_wave((jump[1 + axis] - slowest * jump[0]) * inverse, fastest, v_r, axis)
+    shear = minus(minus(jump, slow), fast)
+    amdq = plus(scaled(_leftward(slowest), slow), _leftward(fastest), fast)
+    amdq = plus(amdq, _leftward(slowest + fastest), shear)
+    return amdq, minus(jump, amdq), greater(-slowest, fastest)
+
+
+def flux_difference(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, axis: int) -> Any:
+    return minus(_wet_state(high, p, axis)[2], _wet_state(low, p, axis)[2])
+
+
+def _wet_state(q: Vector, p: Any, axis: int) -> Any:
+    """The depth, velocity and flux. In 2D, Clawpack also drops the depth of a dry state."""
+    wet = q if q[0] > p.dry_tolerance else filled(q, 0.0)
+    velocity = water.velocity_of(wet)
+    return (wet if len(q) == 3 else q)[0], velocity, water.flux_at(wet, velocity[axis], p, axis)
+
+
+def _f_wave(strength: float, speed: float, velocity: Vector, axis: int) -> Vector:
+    return scaled(strength, (1.0,) + bumped(velocity, axis, speed - velocity[axis]))
+
+
+def _leftward(speed: float) -> float:
+    return 1.0 if speed < 0.0 else 0.0 if speed > 0.0 else 0.5
+
+
+def hydrostatic(e_l: Vector, e_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
+    """Both depths are measured from the higher bed. Each side's flux leaves out its g h² / 2."""
+    step = (aux_r[0] - aux_l[0]) + ((e_r[-1] - e_r[0]) - (e_l[-1] - e_l[0]))
+    q_l, q_r = _above(e_l[:-1], step), _above(e_r[:-1], -step)
+    flux, speed = _flat_flux(
+        q_l, q_r, aux_l, aux_r, p, axis, _waves(q_l, q_r, aux_l, aux_r, p, axis)
+    )
+    amdq = bumped(flux, 1 + axis, -0.5 * p.grav * q_l[0] * q_l[0])
+    return amdq, bumped(scaled(-1.0, flux), 1 + axis, 0.5 * p.grav * q_r[0] * q_r[0]), speed
+
+
+def _above(q: Vector, step: float) -> Vector:
+    h = greater(0.0, q[0] - greater(0.0, step))
+    return (h,) + scaled(h, water.velocity_of(q))
+
+
+def surface_slope(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, axis: int) -> Any:
+    """g ∫ h η_x dx over the cell: zero if the surface is level, and exact on a flat bed."""
+    h, bulge = mean[0], (low[-1] - mean[0]) + (high[-1] - mean[0])
+    force = p.grav * (h * (high[-1] - low[-1]) + 0.5 * (high[0] - low[0]) * bulge)
+    return bumped(filled(mean, -0.0), 1 + axis, force)
+
+
+def balanced_edges(offsets: tuple[Function, ...]) -> Function:
+    """The depth, the momenta and the surface; at a shore, minmod on velocities, not momenta."""
+    of_depth, of_first, of_last = offsets[0], offsets[1], offsets[-1]
+
+    def component(q: Any, k: int) -> Vector:
+        return q[1][k] - q[0][k], q[2][k] - q[1][k], q[3][k] - q[2][k], q[4][k] - q[3][k]
+
+    def edges(q: Any, aux: Any, p: Any) -> tuple[Vector, Vector]:
+        mean, dh = q[2], component(q, 0)
+        d_surface = plus(dh, 1.0, component(aux, 0))
+        depth, level = of_depth(*dh), of_depth(*d_surface)
+        first, last = of_first(*component(q, 1)), of_last(*component(q, len(mean) - 1))
+        low = (depth[0],) + _momenta(mean, first[0], last[0]) + (level[0],)
+        high = (depth[1],) + _momenta(mean, first[1], last[1]) + (level[1],)
+        low, high = plus(mean + mean[:1], 1.0, low), plus(mean + mean[:1], 1.0, high)
+        least = lesser(lesser(lesser(q[0][0], q[1][0]), lesser(q[3][0], q[4][0])), mean[0])
+        most = greater(greater(greater(q[0][0], q[1][0]), greater(q[3][0], q[4][0])), mean[0])
+        if _SHORE * lesser(least, 2.0 * lesser(low[0], high[0])) > most and least > p.dry_depth:
+            return low, high
+        return _shore_edges(q[1], mean, q[3], _minmod(d_surface[1], d_surface[2]), p)
+
+    return edges
+
+
+def _momenta(q: Vector, first: float, last: float) -> Vector:
+    """As many of the two as q has momenta."""
+    return bumped(bumped(filled(q[1:], -0.0), 0, first), 1, last)
+
+
+def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_surface: float, p: Any) -> Any:
+    before, velocity, after = _moving(behind, p), _moving(q, p), _moving(ahead, p)
+    first = _minmod(velocity[0] - before[0], after[0] - velocity[0])
+    last = _minmod(velocity[-1] - before[-1], after[-1] - velocity[-1])
+    slope, dh = _momenta(q, first, last), _minmod(q[0] - behind[0], ahead[0] - q[0])
+    h_low, h_high = q[0] - 0.5 * dh, q[0] + 0.5 * dh
+    low = (h_low,) + scaled(h_low, plus(velocity, -0.5, slope)) + (q[0] - 0.5 * d_surface,)
+    return low, (h_high,) + scaled(h_high, plus(velocity, 0.5, slope)) + (q[0] + 0.5 * d_surface,)
+
+
+def _moving(q: Vector, p: Any) -> Vector:
+    return scaled(1.0 / q[0] if q[0] > p.dry_depth else 0.0, q[1:])
+
+
+def _minmod(a: float, b: float) -> float:
+    return greater(lesser(a, b), lesser(greater(a, b), 0.0))
+
+
+def over_a_bed(num_dim: int, with_f_waves: bool) -> Entry:
+    plain = Law(
+        num_dim + 1,
+        riemann=f_waves,
+        interior=flux_difference,
+        first_stage=(outer_speeds, 3),
+        num_aux=1,
+    )
+    balanced = water.bounded(num_dim)._replace(
+        face_flux=None,
+        first_stage=None,
+        riemann=hydrostatic,
+        interior=surface_slope,
+        edges=balanced_edges,
+        extra_edges=1,
+        limit=None,
+        num_aux=1,
+    )
+    return Entry(plain if with_f_waves else None, balanced)

@@ -1,0 +1,153 @@
+"""The Euler equations of an ideal gas in any dimension. q is (ρ, ρ u, ..., E)."""
+
+from math import sqrt
+from typing import Any
+
+from .._jit.tuples import Vector, bumped, dot, greater, lesser, minus, plus, scaled, size_of
+from .hll import enclosing, fan, hll
+from .law import Entry, Function, Law
+from .roe import entropy_fix, may_be_transonic, share_of_right, with_tracer
+
+
+def flux(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
+    return _flux(q, 1.0 / q[0], p, axis)
+
+
+def speeds(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
+    volume = 1.0 / q[0]
+    u, c = q[1 + axis] * volume, sqrt(p.gamma * _pressure(q, volume, p) * volume)
+    return u - c, u + c
+
+
+def positive(q: Vector, aux: Vector, p: Any) -> Vector:
+    """The density and the internal energy."""
+    return q[0], q[-1] - 0.5 * dot(q[1:-1], q[1:-1]) / q[0]
+
+
+def _pressure(q: Vector, volume: float, p: Any) -> float:
+    return (p.gamma - 1.0) * (q[-1] - 0.5 * dot(scaled(volume, q[1:-1]), q[1:-1]))
+
+
+def _flux(q: Vector, volume: float, p: Any, axis: int) -> Vector:
+    u, pressure = q[1 + axis] * volume, _pressure(q, volume, p)
+    return (q[1 + axis],) + bumped(scaled(u, q[1:-1]), axis, pressure) + (u * (q[-1] + pressure),)
+
+
+def roe_average(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int
+) -> Vector:
+    """The velocities, then the enthalpy, the sound speed, its inverse, and 1 / ρ on the left."""
+    volume_l, volume_r = 1.0 / q_l[0], 1.0 / q_r[0]
+    left = scaled(volume_l, q_l[1:-1] + (q_l[-1] + _pressure(q_l, volume_l, p),))
+    right = scaled(volume_r, q_r[1:-1] + (q_r[-1] + _pressure(q_r, volume_r, p),))
+    mean = plus(left, share_of_right(q_l[0], q_r[0]), minus(right, left))
+    c = sqrt((p.gamma - 1.0) * (mean[-1] - 0.5 * dot(mean[:-1], mean[:-1])))
+    return mean + (c, 1.0 / c, volume_l)
+
+
+def amplitudes(jump: Vector, roe: Vector, p: Any, axis: int) -> Vector:
+    """The jumps in density across the slow sound wave, the contact and the fast sound wave."""
+    velocity, inverse_c = roe[:-4], roe[-2]
+    heat = 0.5 * dot(velocity, velocity) * jump[0] - dot(velocity, jump[1:-1]) + jump[-1]
+    total = (p.gamma - 1.0) * inverse_c * inverse_c * heat
+    imbalance = (jump[1 + axis] - velocity[axis] * jump[0]) * inverse_c
+    return 0.5 * (total - imbalance), jump[0] - total, 0.5 * (total + imbalance)
+
+
+def sound_waves(slow: float, fast: float, roe: Vector, axis: int) -> Vector:
+    """The sum of the two sound waves with these amplitudes."""
+    velocity, enthalpy, c = roe[:-4], roe[-4], roe[-3]
+    mass, push = slow + fast, c * (fast - slow)
+    momentum = bumped(scaled(mass, velocity), axis, push)
+    return (mass,) + momentum + (mass * enthalpy + push * velocity[axis],)
+
+
+def roe_flux(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
+) -> Any:
+    jump, u, c = minus(q_r, q_l), roe[axis], roe[-3]
+    slow, _, fast = amplitudes(jump, roe, p, axis)
+    # The whole jump moves with the flow, and the sound waves make up their difference from that.
+    drift = lesser(u, 0.0)
+    slow, fast = (lesser(u - c, 0.0) - drift) * slow, (lesser(u + c, 0.0) - drift) * fast
+    carried = plus(_flux(q_l, roe[-1], p, axis), drift, jump)
+    return plus(carried, 1.0, sound_waves(slow, fast, roe, axis)), abs(u) + c
+
+
+def is_suspect(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
+) -> bool:
+    jump, c = minus(q_r, q_l), roe[-3]
+    slip = size_of(plus(jump[1:-1], -jump[0], roe[:-4]))
+    strength = c * size_of(amplitudes(jump, roe, p, axis)) + slip
+    return may_be_transonic(roe[axis], c, (1.0 + p.gamma) * strength * roe[-1])
+
+
+def transonic(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
+) -> Vector:
+    slow, _, fast = amplitudes(minus(q_r, q_l), roe, p, axis)
+    u, c = roe[axis], roe[-3]
+    inner = speeds(plus(q_l, 1.0, sound_waves(slow, 0.0, roe, axis)), aux_l, p, axis)[0]
+    first, third = entropy_fix(speeds(q_l, aux_l, p, axis)[0], u - c, inner), 0.0
+    if u < 0.0:
+        inner = speeds(minus(q_r, sound_waves(0.0, fast, roe, axis)), aux_r, p, axis)[1]
+        third = entropy_fix(inner, u + c, speeds(q_r, aux_r, p, axis)[1])
+    return sound_waves(first * slow, third * fast, roe, axis)
+
+
+def hlle_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Vector:
+    """With Clawpack's estimates of the outer sound speeds, so that a script keeps its results.
+
+    They are not the true ones, and both use the left pressure. Where one is NaN, Roe's serves.
+    """
+    roe, volume_l, volume_r = (
+        roe_average(q_l, q_r, aux_l, aux_r, p, axis),
+        1.0 / q_l[0],
+        1.0 / q_r[0],
+    )
+    u_l, u_r, pressure = (
+        q_l[1 + axis] * volume_l,
+        q_r[1 + axis] * volume_r,
+        _pressure(q_l, volume_l, p),
+    )
+    c_l = sqrt((p.gamma - 1.0) * (q_l[-1] + pressure) * volume_l - 0.5 * u_l * u_l)
+    c_r = sqrt((p.gamma - 1.0) * (q_r[-1] + pressure) * volume_r - 0.5 * u_r * u_r)
+    return fan(lesser(u_l - c_l, roe[axis] - roe[-3]), greater(u_r + c_r, roe[axis] + roe[-3]))
+
+
+def characteristic_edges(offsets: tuple[Function, ...]) -> Function:
+    """In 1D. Each edge comes from the eigenvectors of Roe's average at that edge."""
+    slow, contact, fast = offsets
+
+    def offset(q: Any, roe: Any, side: int, p: Any) -> Vector:
+        d1, d2 = amplitudes(minus(q[1], q[0]), roe, p, 0), amplitudes(minus(q[2], q[1]), roe, p, 0)
+        d3, d4 = amplitudes(minus(q[3], q[2]), roe, p, 0), amplitudes(minus(q[4], q[3]), roe, p, 0)
+        a, b = slow(d1[0], d2[0], d3[0], d4[0])[side], fast(d1[2], d2[2], d3[2], d4[2])[side]
+        u = roe[0]
+        entropy = contact(d1[1], d2[1], d3[1], d4[1])[side]
+        return plus(sound_waves(a, b, roe, 0), entropy, (1.0, u, 0.5 * u * u))
+
+    def edges(q: Any, aux: Any, p: Any) -> tuple[Vector, Vector]:
+        down = offset(q, roe_average(q[1], q[2], aux[1], aux[2], p, 0), 0, p)
+        up = offset(q, roe_average(q[2], q[3], aux[2], aux[3], p, 0), 1, p)
+        return plus(q[2], 1.0, down), plus(q[2], 1.0, up)
+
+    return edges
+
+
+def _bounded(num_dim: int) -> Law:
+    promise = "positive density and pressure"
+    return hll(num_dim + 2, flux, enclosing(speeds))._replace(
+        positive=positive, promise=promise, may_vanish=False
+    )
+
+
+def roe(num_dim: int, tracer: bool = False) -> Entry:
+    stage, bounded = (roe_average, num_dim + 4), _bounded(num_dim)
+    plain = Law(num_dim + 2, roe_flux, first_stage=stage, fix=(is_suspect, transonic))
+    return Entry(with_tracer(plain), with_tracer(bounded)) if tracer else Entry(plain, bounded)
+
+
+def hlle(num_dim: int) -> Entry:
+    return Entry(hll(num_dim + 2, flux, hlle_waves), _bounded(num_dim))

@@ -1,0 +1,46 @@
+"""The flux of Harten, Lax and van Leer, from a physical flux and its wave speeds."""
+
+from typing import Any
+
+from .._jit.tuples import Vector, greater, lesser, plus, scaled
+from .law import Function, Law
+
+
+def fan(slowest: float, fastest: float) -> Vector:
+    """The outermost speeds to the left and to the right, and each side's share in the flux."""
+    left, right = lesser(0.0, slowest), greater(0.0, fastest)
+    inverse = 1.0 / (right - left)
+    share_l, share_r = (0.5, 0.5) if right == left else (right * inverse, -left * inverse)
+    return left, right, share_l, share_r
+
+
+def hll_flux(flux: Function) -> Function:
+    """Makes a ``face_flux`` whose last argument is a ``fan``."""
+
+    def between(
+        q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, waves: Vector
+    ) -> Any:
+        left, right, share_l, share_r = waves
+        # One term for each side, so that round-off in dense gas cannot drain a vacuum.
+        from_l = plus(flux(q_l, aux_l, p, axis), -left, q_l)
+        from_r = plus(flux(q_r, aux_r, p, axis), -right, q_r)
+        return plus(scaled(share_l, from_l), share_r, from_r), greater(right, -left)
+
+    return between
+
+
+def enclosing(speeds: Function) -> Function:
+    """A fan that encloses the waves of both states, and so keeps what is positive so."""
+
+    def widest(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Vector:
+        slow_l, fast_l = speeds(q_l, aux_l, p, axis)
+        slow_r, fast_r = speeds(q_r, aux_r, p, axis)
+        any_nan = 0.0 * (slow_l + fast_l)  # which the comparisons would drop
+        return fan(lesser(slow_l, slow_r) + any_nan, greater(fast_l, fast_r))
+
+    return widest
+
+
+def hll(num_eqn: int, flux: Function, waves: Function) -> Law:
+    """``waves`` has the arguments of ``face_flux``, and returns a ``fan``."""
+    return Law(num_eqn, hll_flux(flux), first_stage=(waves, 4))

@@ -1,0 +1,58 @@
+"""What the solver needs to know of an equation: plain functions of one cell or one interface.
+
+``q`` and ``aux`` are tuples of floats, ``p`` has the parameters as attributes, and ``axis`` is
+0, 1 or 2. The suffixes ``_l`` and ``_r`` mark the two sides of an interface.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+Function = Callable[..., Any]
+
+
+class Law(NamedTuple):
+    """An equation with its Riemann solver: ``face_flux``, or else ``riemann``."""
+
+    num_eqn: int
+    #: ``(q_l, q_r, aux_l, aux_r, p, axis) -> (flux, speed)``, for a conservation law. Differences
+    #: of this flux equal SharpClaw's fluctuations, and need no second solve inside the cell.
+    face_flux: Function | None = None
+    #: ``(q_l, q_r, aux_l, aux_r, p, axis) -> (amdq, apdq, speed)``, for any system.
+    riemann: Function | None = None
+    #: ``(low, high, mean, aux, p, axis)``: the fluctuation between a cell's two edges, if that
+    #: is not just a second solve.
+    interior: Function | None = None
+    #: A function with the arguments of ``face_flux``, and how many values it returns. It runs in
+    #: a loop of its own, where its divisions and roots overlap, and ``face_flux``, ``riemann`` and
+    #: ``fix`` get its result as a further argument.
+    first_stage: tuple[Function, int] | None = None
+    #: Two functions with the arguments of ``face_flux``: whether an interface may need a costly
+    #: correction, and that correction. The few interfaces that may are mended one by one.
+    fix: tuple[Function, Function] | None = None
+    #: ``(q, aux, p)``: what ``bounds="positive"`` keeps positive.
+    positive: Function | None = None
+    #: Those quantities in words, and whether they may be zero.
+    promise: str = ""
+    may_vanish: bool = True
+    #: ``(mean, low, high, aux, p) -> (low, high)``, if the usual limiter for bounds will not do.
+    limit: Function | None = None
+    #: Given each component's ``offsets(d1, d2, d3, d4)``, makes ``(five cells' q, their aux, p)
+    #: -> (low, high)``, where the components are not reconstructed one by one.
+    edges: Function | None = None
+    #: How many values ``edges`` gives beyond the components.
+    extra_edges: int = 0
+    #: The fewest aux fields that it needs.
+    num_aux: int = 0
+
+    @property
+    def functions(self) -> list[Function | None]:
+        """Those that are called at an interface."""
+        first_stage = self.first_stage[0] if self.first_stage else None
+        return [self.face_flux, self.riemann, self.interior, first_stage, *(self.fix or ())]
+
+
+class Entry(NamedTuple):
+    """A law without ``solver.bounds``, and the one that serves with them, if any does."""
+
+    plain: Law | None
+    bounded: Law | None = None

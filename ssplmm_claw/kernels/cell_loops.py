@@ -1,0 +1,175 @@
+"""Loops over the cells, for what needs no neighbours: source terms and friction."""
+
+from collections.abc import Sequence
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+from numba import prange, types
+
+from .._jit import VECTOR, address_of, compiled
+from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, start_of, write
+from .._jit.tuples import Vector, bumped, filled, floats, greater, minus, plus, scaled
+from .._types import Array
+from .faces import Layout
+from .rows import ROW, TILE, largest
+
+#: ``(u, other, f, n, x, (y, z, a number), parameters, tally)``. ``other`` has values for each
+#: cell, such as aux. ``tally`` has rows that keep a running maximum in each lane.
+_PIECE = (REALS, REALS, REALS, types.intp, REALS, types.UniTuple(types.float64, 3), REALS, REALS)
+_DRIVER = (
+    types.intp,
+    types.UniTuple(VECTOR, 7),
+    types.UniTuple(types.intp, 3),
+    types.float64,
+    VECTOR,
+    VECTOR,
+)
+
+
+class CellLoop:
+    """Calls a kernel on each piece of each row. Returns the maximum of each of its tallies."""
+
+    def __init__(self, kernel: Any, centres: Sequence[Array], given: Array, tallies: int) -> None:
+        self._address, self._given = address_of(kernel, _PIECE), given
+        self._centres = (*centres, np.zeros(1), np.zeros(1))[:3]
+        self._cells = int(np.prod([len(axis) for axis in centres]))
+        self._maxima, self._threads = np.zeros(tallies), 0
+
+    def __call__(
+        self, u: Array, other: Array, f: Array, number: float, threads: int
+    ) -> list[float]:
+        if threads != self._threads:
+            self._drive = compiled(_drive, _DRIVER, threads > 1)
+            self._tally, self._threads = np.zeros(threads * self._maxima.size * ROW), threads
+        arrays = (u, other, f, *self._centres, self._given)
+        sizes = u.size // self._cells, other.size // self._cells, threads
+        self._drive(self._address, arrays, sizes, number, self._tally, self._maxima)
+        return self._maxima.tolist()
+
+
+def _drive(
+    kernel: int, arrays: Any, sizes: Any, number: float, tally: Array, maxima: Array
+) -> None:
+    u, other, f, x, y, z, given = arrays
+    num_eqn, num_other, threads = sizes
+    tiles, rows = -(-x.size // TILE), maxima.size * ROW
+    pieces = tiles * y.size * z.size
+    for thread in prange(threads):
+        own = at(start_of(tally), thread * rows)
+        for i in range(rows):
+            own[i] = 0.0
+        for piece in range(thread * pieces // threads, (thread + 1) * pieces // threads):
+            row, first = piece // tiles, piece % tiles * TILE
+            cell, place = row * x.size + first, (y[row % y.size], z[row // y.size], number)
+            state, rate = at(start_of(u), cell * num_eqn), at(start_of(f), cell * num_eqn)
+            values = state, at(start_of(other), cell * num_other), rate, min(TILE, x.size - first)
+            call(kernel, values + (at(start_of(x), first), place, start_of(given), own))
+    for k in range(maxima.size):
+        maxima[k] = 0.0
+        for index in range(threads):
+            found = largest(at(start_of(tally), index * rows + k * ROW), min(TILE, x.size))
+            maxima[k] = greater(found, maxima[k]) + 0.0 * found
+
+
+def source_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
+    """Adds ``source(q, aux, p, x, t)`` to f. Tallies each component's size, then its source's."""
+    num_eqn, num_aux, _ = layout
+    rate_at = _rate(source, num_dim)
+
+    def add_source(
+        u: Pointer,
+        aux: Pointer,
+        f: Pointer,
+        n: int,
+        x: Pointer,
+        rest: Vector,
+        given: Pointer,
+        tally: Pointer,
+    ) -> None:
+        no_overlap()
+        p = read_like(given, pattern)
+        for i in range(n):
+            q, place = read(at(u, i * num_eqn), 1, num_eqn), at(f, i * num_eqn)
+            rate = rate_at(q, read(at(aux, i * num_aux), 1, num_aux), p, x[i], rest)
+            write(place, 1, plus(read(place, 1, num_eqn), 1.0, rate))
+            _keep_largest(at(tally, i), q + rate)
+
+    return add_source
+
+
+def given_rate(q: Vector, increment: Vector, p: Any, x: Vector, factor: float) -> Vector:
+    """A source whose values are given in place of aux, and are scaled in place of using t."""
+    return scaled(factor, increment)
+
+
+def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
+    """Tallies how much each component's source changes when each component moves.
+
+    The parameters begin with where those moves start, and then their lengths.
+    """
+    num_eqn, num_aux, _ = layout
+    rate_at = _rate(source, num_dim)
+
+    def probe_source(
+        u: Pointer,
+        aux: Pointer,
+        _: Pointer,
+        n: int,
+        x: Pointer,
+        rest: Vector,
+        given: Pointer,
+        tally: Pointer,
+    ) -> None:
+        no_overlap()
+        p = read_like(at(given, 2 * num_eqn), pattern)
+        for moved in range(num_eqn):
+            for i in range(n):
+                q = bumped(read(at(u, i * num_eqn), 1, num_eqn), moved, given[moved])
+                medium = read(at(aux, i * num_aux), 1, num_aux)
+                after = rate_at(bumped(q, moved, given[num_eqn + moved]), medium, p, x[i], rest)
+                change = minus(after, rate_at(q, medium, p, x[i], rest))
+                for k in range(num_eqn):
+                    size, lane = abs(change[k]), (moved * num_eqn + k) * ROW + i
+                    tally[lane] = greater(size if size < inf else 0.0, tally[lane])
+
+    return probe_source
+
+
+def update_loop(update: Any, num_eqn: int, pattern: Any) -> Any:
+    """Replaces each q by ``update(q, the cell's one other value, p, number)``."""
+
+    def update_cells(
+        u: Pointer,
+        other: Pointer,
+        _: Pointer,
+        n: int,
+        x: Pointer,
+        rest: Vector,
+        given: Pointer,
+        tally: Pointer,
+    ) -> None:
+        no_overlap()
+        p = read_like(given, pattern)
+        for i in range(n):
+            place = at(u, i * num_eqn)
+            write(place, 1, update(read(place, 1, num_eqn), other[i], p, rest[2]))
+
+    return update_cells
+
+
+def _rate(source: Any, num_dim: int) -> Any:
+    def rate_at(q: Vector, aux: Vector, p: Any, x: float, rest: Vector) -> Vector:
+        try:
+            rate = floats(source(q, aux, p, (x, rest[0], rest[1])[:num_dim], rest[2]))
+        except Exception:
+            rate = filled(q, nan)
+        return rate
+
+    return rate_at
+
+
+def _keep_largest(lanes: Pointer, values: Vector) -> None:
+    """A value that is not finite leaves NaN for good."""
+    for k in range(len(values)):
+        lanes[k * ROW] = greater(abs(values[k]), lanes[k * ROW]) + 0.0 * values[k]

@@ -1,0 +1,43 @@
+"""What to tell a user whose run has broken down."""
+
+from typing import Any
+
+from ..stepping.errors import StepError
+from ..stepping.point import Limit, Point
+from .cells import Cells
+
+STIFF = (
+    "Give that term as solver.step_source, which takes steps of the usual length; "
+    "or to state its bound yourself, set solver.dt_fe_limit."
+)
+
+
+def not_finite(cells: Cells, point: Point, culprit: str, remedy: str) -> StepError:
+    where = cells.first_not_finite(point.u)
+    if where is not None:
+        culprit, remedy = "q", "Check the initial data, and whatever sets q."
+    where = where or cells.first_not_finite(point.f) or "a ghost cell"
+    return StepError(f"At t = {point.t:.8g}, {culprit} is NaN or infinite in {where}. {remedy}")
+
+
+def usual_remedy(solver: Any, backend: str, can_keep_positive: bool) -> str:
+    if backend == "clawpack" and solver.lim_type == 1 and 3 in solver._mthlim:
+        return "Clawpack's van Leer limiter divides by zero on flat data: try solver.limiters = 4."
+    general = "the initial and boundary data, lower solver.cfl_fe, or set solver.dt_fe_limit."
+    if solver.dq_src is not None or solver.source is not None:
+        general += " If the source term is stiff, give it as solver.step_source."
+    if solver.bounds is None and can_keep_positive:
+        return (
+            "Density, pressure or depth has probably gone negative: set solver.bounds = "
+            f"'positive'. Otherwise check {general}"
+        )
+    return f"Check {general}"
+
+
+def tiny_steps(solver: Any, point: Point, usual: str) -> str:
+    if point.limit is Limit.STIFF_SOURCE:
+        return f"A source term is stiff, or makes the solution blow up. {STIFF}"
+    if point.h_tolerated < point.h_fe:
+        return "The tolerance cannot be met: raise solver.rtol or solver.atol."
+    cause = " or a source term drives it out of solver.bounds" if solver.bounds is not None else ""
+    return f"The solution probably blows up{cause}. {usual}"

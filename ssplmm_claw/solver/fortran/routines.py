@@ -1,0 +1,70 @@
+"""What can be known about a Fortran Riemann solver before it is called."""
+
+import ctypes
+import re
+from importlib import import_module
+from typing import Any
+
+from clawpack import riemann
+
+# These Riemann solvers keep fixed arrays: the most cells on a side, and ghost cells that count.
+_FIXED_ARRAYS = {
+    "shallow_roe_with_efix_2D": (1800, 0),
+    "shallow_sphere_2D": (1800, 0),
+    "euler_4wave_2D": (1800, 0),
+    "euler_3D": (1002, 2),
+}
+_VOID, _TEXT, _OBJECT = ctypes.c_void_p, ctypes.c_char_p, ctypes.py_object
+_unwrap = ctypes.PYFUNCTYPE(_VOID, _OBJECT, _TEXT)(("PyCapsule_GetPointer", ctypes.pythonapi))
+_wrap = ctypes.PYFUNCTYPE(_OBJECT, _VOID, _TEXT, _VOID)(("PyCapsule_New", ctypes.pythonapi))
+
+
+def riemann_name(solver: Any) -> str | None:
+    """The Riemann solver's name, if it is Clawpack's own module and not just called so."""
+    name = str(getattr(solver.rp, "__name__", "")).rpartition(".")[2]
+    return name if getattr(riemann, name, None) is solver.rp else None
+
+
+def sharpclaw_module(name: str) -> Any:
+    return import_module(f"clawpack.pyclaw.sharpclaw.{name}")
+
+
+def routine_name(num_dim: int) -> str:
+    return "rp1" if num_dim == 1 else f"rpn{num_dim}"
+
+
+def address_in(routine: Any) -> int:
+    return int(_unwrap(routine._cpointer, None))
+
+
+def capsule_for(address: int) -> Any:
+    return _wrap(address, None, None)
+
+
+def has_usual_signature(routine: Any, num_dim: int, num_arrays: int) -> bool:
+    """By f2py's docstring, which gives the arguments' number and types, but not their order."""
+    try:
+        address_in(routine)
+    except (AttributeError, ValueError):
+        return False
+    kinds = dict(re.findall(r"^(\w+) : +(.*)$", routine.__doc__ or "", re.MULTILINE))
+    integers = [kind for kind in kinds.values() if re.search(r"\bint\b", kind)]
+    # A solver that ignores aux often leaves it undeclared, so that it is a scalar to f2py.
+    reals = [kind for kind in kinds.values() if re.search(r"array\('d'\)|\bfloat\b", kind)]
+    counts = len(integers), len(reals), len(kinds)
+    return counts == (6 + (num_dim > 1), num_arrays, 6 + (num_dim > 1) + num_arrays)
+
+
+def check_sizes(solver: Any, state: Any) -> None:
+    """For Clawpack's kernels, which pass whole lines of the grid."""
+    name = riemann_name(solver)
+    if name == "euler_4wave_2D" and solver.num_ghost > 7:
+        raise ValueError(f"Clawpack's {name} has room for weno_order up to 13. Lower it.")
+    if name in _FIXED_ARRAYS:
+        size, ghosts = _FIXED_ARRAYS[name]
+        most = size - ghosts * solver.num_ghost
+        if max(state.grid.num_cells) > most:
+            raise ValueError(
+                f"Clawpack's {name} has fixed arrays for at most {most} cells on a side, and the "
+                f"grid has {max(state.grid.num_cells)}. Use the compiled back end, or fewer cells."
+            )
