@@ -10,14 +10,18 @@ import ssplmm_claw
 from ssplmm_claw.formulas.names import method_named
 
 DATA = {
-    "u": 1.0,
-    "v": 1.0,
-    "grav": 1.0,
-    "gamma": 1.4,
-    "rho": 1.0,
-    "bulk": 4.0,
-    "cc": 2.0,
-    "zz": 2.0,
+    **{
+        "u": 1.0,
+        "v": 1.0,
+        "grav": 1.0,
+        "gamma": 1.4,
+        "rho": 1.0,
+        "bulk": 4.0,
+        "cc": 2.0,
+        "zz": 2.0,
+    },
+    **{"umax": 0.8, "pstar": 1.3, "vstar": 1.1, "coeff": (1.0, -0.5, 0.7)},
+    **{"dry_tolerance": 1e-3, "sea_level": 0.0},
 }
 TVD = {"lim_type": 1, "limiters": 4}
 

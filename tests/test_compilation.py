@@ -18,8 +18,8 @@ def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     assert "compiling" not in warm.stderr
     assert cold.stdout == warm.stdout
     cached = " ".join(path.name for path in Path("cache").rglob("*.nbi"))
-    assert "godunov" in cached
-    assert not any(word in cached for word in ("euler", "tvd", "threaded"))
+    assert "weno_edges" in cached
+    assert not any(word in cached for word in ("limit", "tvd", "threaded"))
 
 
 def test_without_a_writable_cache():

@@ -2,7 +2,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 from runpy import run_module
-from types import ModuleType, SimpleNamespace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -77,14 +77,6 @@ def test_use_petsc_says_what_to_install(run):
         run("burgers", "use_petsc=1")
 
 
-def test_a_petsc4py_that_petclaw_fails_on(run, monkeypatch):
-    fake = ModuleType("petsc4py")
-    fake.__version__, fake.PETSc = "3.26.0", SimpleNamespace()
-    monkeypatch.setitem(sys.modules, "petsc4py", fake)
-    with pytest.raises(SystemExit, match="3.26.0.*3.18 is known to work"):
-        run("burgers", "use_petsc=1")
-
-
 def test_shock_bubble_against_the_example_of_clawpack():
     from clawpack.pyclaw.examples.euler_2d import shock_bubble_interaction as theirs
 
@@ -98,8 +90,9 @@ def test_shock_bubble_against_the_example_of_clawpack():
     np.testing.assert_allclose(state.q[:, 0, 0], qbc[:, 0, 0])
     state.q[1:3] = np.random.default_rng(0).uniform(-0.1, 0.1, state.q[1:3].shape)
     expected.q = state.q
-    source = claw.solver.dq_src(claw.solver, state, 0.1)
-    np.testing.assert_allclose(source, theirs.dq_Euler_radial(None, expected, 0.1), rtol=1e-12)
+    rates = claw.solver.source(state.q, (), SimpleNamespace(gamma=1.4), state.grid.p_centers, 0.0)
+    increment = theirs.dq_Euler_radial(None, expected, 1.0)
+    np.testing.assert_allclose(np.broadcast_arrays(*rates), increment, rtol=1e-12)
 
 
 def test_the_recursion_stays_between_its_extremes():

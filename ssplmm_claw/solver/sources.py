@@ -90,7 +90,6 @@ class CallbackSource:
         found, before = np.zeros((count, count)), np.empty(cells.shape, order="F")
 
         def after_moving(component: int, amount: float) -> Array:
-            cells.show(state, point.t, point.u)
             if not amount:
                 return self._increment(solver, state)
             ghosted = solver.qbc[component].copy(order="F")
@@ -100,6 +99,7 @@ class CallbackSource:
                 return self._increment(solver, state)
             finally:
                 solver.qbc[component] = ghosted
+                cells.show(state, point.t, point.u)
 
         with np.errstate(all="ignore"):
             for moved in range(count):
@@ -109,7 +109,6 @@ class CallbackSource:
                 for k in range(count):
                     change = np.abs(after[k] - before[k]) / pattern
                     found[moved, k] = change.max(where=change < np.inf, initial=0.0)
-        cells.show(state, point.t, point.u)
         return found / solver.dt
 
     def _increment(self, solver: Any, state: Any) -> Array:

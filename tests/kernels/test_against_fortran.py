@@ -11,9 +11,12 @@ from hypothesis import strategies as st
 from support import problem
 
 from benchmarks.stock import stock_twin
-from ssplmm_claw.kernels.equations import EQUATIONS
+from ssplmm_claw.equations import BUILT_IN
 
-GRIDS = {1: [(3,), (37,), (601,)], 2: [(3, 4), (19, 23), (263, 5)]}
+pytestmark = pytest.mark.filterwarnings("ignore:The bed is not flat")
+
+LAWS = {name: entry.plain for name, entry in BUILT_IN.items() if entry.plain}
+GRIDS = {1: [(3,), (37,), (601,)], 2: [(3, 4), (19, 23), (263, 5)], 3: [(3, 4, 5), (13, 7, 9)]}
 SCHEMES = [{"lim_type": 2}, {"lim_type": 3}, *({"lim_type": 1, "limiters": n} for n in range(1, 6))]
 KINDS = ("smooth", "shocked", "transonic", "supersonic", "constant", "rough")
 BC = pyclaw.BC
@@ -44,13 +47,22 @@ def primitives(kind, axes):
 def data_for(name, kind):
     def initial(*axes):
         density, u, v, pressure, tracer = primitives(kind, axes)
-        momenta = [density * u, density * v][: len(axes)]
+        momenta = [density * u, density * v, 0.4 * (u + v) * density][: len(axes)]
         if name.startswith("euler"):
             energy = pressure / 0.4 + 0.5 * sum(m**2 for m in momenta) / density
-            return [density, *momenta, energy, tracer][: EQUATIONS[name].components]
-        return [density, *momenta] if EQUATIONS[name].components > 1 else u
+            return [density, *momenta, energy, tracer][: LAWS[name].num_eqn]
+        return [density, *momenta, tracer][: LAWS[name].num_eqn] if LAWS[name].num_eqn > 1 else u
 
     return initial
+
+
+def rough_medium(name, shape):
+    aux = np.random.default_rng(2).uniform(0.5, 2.0, shape)
+    if "advection" in name or "elasticity" in name:
+        aux[name.startswith("nonlinear") :][: 1 if name.startswith("non") else 3] -= 1.0
+    if name == "psystem_2D":
+        aux[2] = np.ceil(2 * (aux[2] - 0.5))  # the kind of material
+    return aux * (0.1 if "bathymetry" in name else 1.0)
 
 
 def evaluate(solver, solution):
@@ -61,17 +73,20 @@ def evaluate(solver, solution):
 
 
 def compare(name, scheme, grids):
-    walls = [(BC.wall, BC.extrap), (BC.extrap, BC.wall)] * (EQUATIONS[name].components > 1)
+    walls = [(BC.wall, BC.extrap), (BC.extrap, BC.wall)] * (LAWS[name].num_eqn > 1)
     sides = [(BC.periodic, BC.periodic), (BC.extrap, BC.extrap), *walls]
     tolerance = 1e-11 if scheme["lim_type"] == 1 else 1e-6
-    compared = 0
+    compared, num_aux = 0, LAWS[name].num_aux + (name == "psystem_2D")
     for cells, kind, (lower, upper) in itertools.product(grids, KINDS, sides):
         options = {"bc_lower": [lower] * len(cells), "bc_upper": [upper] * len(cells), **scheme}
-        ours, solution = problem(name, cells, data_for(name, kind), data={"v": -0.7}, **options)
+        options.update(data={"v": -0.7}, num_aux=num_aux, bc=lower)
+        ours, solution = problem(name, cells, data_for(name, kind), **options)
+        if num_aux:
+            solution.aux[...] = rough_medium(name, solution.aux.shape)
         f, cfl = evaluate(ours, solution)
-        assert ours.active_backend == "compiled"
+        assert type(ours._run.problem.backend).__name__ == "CompiledBackend"
         # Stock reads past its limiters, misfills ghost cells, or dies at its second set-up.
-        if name == "acoustics_2D" or min(cells) < 3 or scheme["lim_type"] == 3:
+        if ours.num_waves < ours.num_eqn or min(cells) < 3 or scheme["lim_type"] == 3:
             ours.backend = "clawpack"
             expected, expected_cfl = evaluate(ours, solution)
         else:
@@ -87,17 +102,23 @@ def compare(name, scheme, grids):
     assert compared >= len(grids)
 
 
+@pytest.mark.parametrize("scheme", [SCHEMES[0], SCHEMES[5]], ids=str)
+@pytest.mark.parametrize("name", LAWS)
+def test_every_equation(name, scheme):
+    compare(name, scheme, GRIDS[int(name[-2])])
+
+
+# All equations share the reconstructions' machine code.
 @pytest.mark.parametrize("scheme", SCHEMES, ids=str)
-@pytest.mark.parametrize("name", EQUATIONS)
-def test_component_wise(name, scheme):
-    compare(name, scheme, GRIDS[EQUATIONS[name].num_dim])
+@pytest.mark.parametrize("name", ["burgers_1D", "shallow_roe_with_efix_1D", "euler_5wave_2D"])
+def test_every_reconstruction(name, scheme):
+    compare(name, scheme, GRIDS[int(name[-2])])
 
 
-@pytest.mark.parametrize("name", EQUATIONS)
+@pytest.mark.parametrize("name", LAWS)
 def test_grids_narrower_than_the_stencil(name):
-    compare(
-        name, {"lim_type": 2}, [(1,), (2,)] if name.endswith("1D") else [(1, 9), (9, 2), (2, 1)]
-    )
+    grids = {"1": [(1,), (2,)], "2": [(1, 9), (9, 2), (2, 1)], "3": [(1, 5, 2), (5, 2, 1)]}
+    compare(name, {"lim_type": 2}, grids[name[-2]])
 
 
 @pytest.mark.parametrize("tfluct_solver", [False, True])
@@ -109,21 +130,21 @@ def test_characteristic_wise(scheme, tfluct_solver):
     compare("euler_with_efix_1D", {**scheme, **modules, "char_decomp": 2}, GRIDS[1])
 
 
-@pytest.mark.parametrize("name", [n for n in EQUATIONS if n.startswith(("euler", "shallow"))])
+@pytest.mark.parametrize("name", [name for name, law in LAWS.items() if law.fix])
 @given(seed=st.integers(0, 10**6), size=st.floats(-3, 0), gamma=st.floats(1.05, 3))
 @settings(max_examples=40)
 def test_no_transonic_interface_is_missed(name, seed, size, gamma):
     """Jumps of every size, at speeds about that of sound."""
-    random, num_dim = np.random.default_rng(seed), EQUATIONS[name].num_dim
-    cells = (1998,) if num_dim == 1 else (51, 39)
+    random, num_dim = np.random.default_rng(seed), int(name[-2])
+    cells = [(1998,), (51, 39), (15, 12, 9)][num_dim - 1]
     # Plateaus of three cells have no slope, so the jumps reach the Riemann solver whole.
-    noise = 10**size * random.uniform(-1, 1, (4, *cells))
+    noise = 10**size * random.uniform(-1, 1, (5, *cells))
     for axis, n in enumerate(cells, start=1):
         noise = noise.take(np.arange(n) // 3, axis)
     density, pressure = np.exp(noise[0]), np.exp(noise[1]) / gamma
     momenta = density * (random.choice([-1, 1]) + 2 * noise[2 : 2 + num_dim])
     energy = pressure / (gamma - 1) + 0.5 * (momenta**2).sum(axis=0) / density
-    q = [density, *momenta, energy, density][: EQUATIONS[name].components]
+    q = [density, *momenta, energy, density][: LAWS[name].num_eqn]
     ours, solution = problem(name, cells, lambda *x: q, data={"gamma": gamma}, lim_type=1)
     f, expected = evaluate(ours, solution)[0], evaluate(stock_twin(ours), solution)[0]
     np.testing.assert_allclose(f, expected, rtol=0, atol=1e-11 * np.abs(expected).max())

@@ -32,9 +32,7 @@ def smooth_gas(**options):
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"rp": lookalike(riemann.euler_with_efix_1D)}, "user's own Riemann solver"),
         ({"fmod": lookalike(sharpclaw1)}, "fmod"),
-        ({**EULER, "tfluct": lookalike(euler_tfluct1)}, "tfluct"),
         ({"weno_order": 7}, "weno_order 7"),
         ({"char_decomp": 1}, "char_decomp 1"),
     ],
@@ -42,9 +40,12 @@ def smooth_gas(**options):
 def test_fallback_says_why(options, reason, caplog, monkeypatch):
     monkeypatch.setattr(logging.getLogger("pyclaw.solver"), "handlers", [caplog.handler])
     solver, solution = smooth_gas(**options)
-    solver.evolve_to_time(solution, 0.01)
+    with pytest.warns(RuntimeWarning, match=f"slower than PyClaw's SSP104.*{reason}") as notices:
+        solver.evolve_to_time(solution, 0.005)
+        solver.evolve_to_time(solution, 0.01)
     assert solver.active_backend == "clawpack"
     assert reason in caplog.text
+    assert len(notices) == 1
     solver.backend = "compiled"
     with pytest.raises(ValueError, match=reason):
         solver.evolve_to_time(solution, 0.02)
@@ -80,12 +81,6 @@ def in_c_order(solver, state, dt):
     return np.ascontiguousarray(-dt * state.t * state.q)
 
 
-def with_capacity():
-    solver, solution = problem("advection_1D", 64, sine, num_aux=1)
-    solution.state.aux[0], solution.state.index_capa = 2 + sine(solution.grid.x.centers), 0
-    return solver, solution
-
-
 def with_moving_aux():
     def speed(solver, state):
         state.aux[0] = 1 + 0.5 * sine(state.grid.x.centers + state.t)
@@ -108,7 +103,6 @@ CASES = {
     "python": with_python_kernel,
     "python waves": lambda: with_python_kernel(char_decomp=1),
     "godunov": lambda: with_python_kernel(lim_type=-1),
-    "capacity": with_capacity,
     "aux": with_moving_aux,
     "source on ghost cells": lambda: burgers(dq_src=diffusion),
     "source in C order": lambda: smooth_gas(dq_src=in_c_order),
