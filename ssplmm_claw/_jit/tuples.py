@@ -87,6 +87,17 @@ def bumped(_: Any, a: Any, index: Any, amount: Any) -> Any:
 
 
 @intrinsic
+def either(_: Any, condition: Any, a: Any, b: Any) -> Any:
+    """``a if condition else b``, without a branch."""
+
+    def emit(code: Any, condition: Any, a: Any, b: Any) -> Any:
+        holds = code.fcmp_ordered("!=", condition, condition.type(0))
+        return [code.select(holds, x, y) for x, y in zip(a, b, strict=True)]
+
+    return _emitted(vector_type(len(a)), (condition, a, b), emit)
+
+
+@intrinsic
 def dot(_: Any, a: Any, b: Any) -> Any:
     """The sum of the products."""
     return _emitted(_REAL, (a, b), lambda code, a, b: reduce(code.fadd, map(code.fmul, a, b)))

@@ -8,13 +8,14 @@ is the surface's height above its own cell's bed: a high datum then costs no dig
 from math import nan
 from typing import Any
 
-from .._jit.tuples import Vector, bumped, filled, greater, lesser, minus, plus, scaled
+from .._jit.tuples import Vector, bumped, either, filled, greater, lesser, minus, plus, scaled
 from . import water
 from .hll import enclosing, hll_flux
 from .law import Entry, Function, Law
 
 # Where depths in a stencil differ by more than this factor, WENO would read land as surface.
 _SHORE = 5.0
+_MOST_CHANGE = 0.9  # of the depth, from a mean to an edge
 
 _flat_flux, _waves = hll_flux(water.flux), enclosing(water.speeds)
 
@@ -83,25 +84,32 @@ def surface_slope(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, 
 
 
 def balanced_edges(offsets: tuple[Function, ...]) -> Function:
-    """The depth, the momenta and the surface; at a shore, minmod on velocities, not momenta."""
+    """The surface, the bed and the momenta. At a shore, minmod on surface, depth and velocities.
+
+    In deep water the depth follows from the other two. Were it reconstructed itself, its ripples
+    would make steps in the bed, on which fast flow down a slope is unstable.
+    """
     of_depth, of_first, of_last = offsets[0], offsets[1], offsets[-1]
 
     def component(q: Any, k: int) -> Vector:
         return q[1][k] - q[0][k], q[2][k] - q[1][k], q[3][k] - q[2][k], q[4][k] - q[3][k]
 
     def edges(q: Any, aux: Any, p: Any) -> tuple[Vector, Vector]:
-        mean, dh = q[2], component(q, 0)
-        d_surface = plus(dh, 1.0, component(aux, 0))
-        depth, level = of_depth(*dh), of_depth(*d_surface)
+        mean, d_bed = q[2], component(aux, 0)
+        d_surface = plus(component(q, 0), 1.0, d_bed)
+        level = of_depth(*d_surface)
+        depth = minus(level, of_depth(*d_bed))
         first, last = of_first(*component(q, 1)), of_last(*component(q, len(mean) - 1))
         low = (depth[0],) + _momenta(mean, first[0], last[0]) + (level[0],)
         high = (depth[1],) + _momenta(mean, first[1], last[1]) + (level[1],)
         low, high = plus(mean + mean[:1], 1.0, low), plus(mean + mean[:1], 1.0, high)
         least = lesser(lesser(lesser(q[0][0], q[1][0]), lesser(q[3][0], q[4][0])), mean[0])
         most = greater(greater(greater(q[0][0], q[1][0]), greater(q[3][0], q[4][0])), mean[0])
-        if _SHORE * lesser(least, 2.0 * lesser(low[0], high[0])) > most and least > p.dry_depth:
-            return low, high
-        return _shore_edges(q[1], mean, q[3], _minmod(d_surface[1], d_surface[2]), p)
+        is_deep = (_SHORE * least > most) & (least > p.dry_depth)
+        is_deep &= greater(abs(depth[0]), abs(depth[1])) < _MOST_CHANGE * mean[0]
+        # Both are computed, since a branch would keep the loop scalar.
+        below, above = _shore_edges(q[1], mean, q[3], _minmod(d_surface[1], d_surface[2]), p)
+        return either(is_deep, low, below), either(is_deep, high, above)
 
     return edges
 
@@ -112,13 +120,18 @@ def _momenta(q: Vector, first: float, last: float) -> Vector:
 
 
 def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_surface: float, p: Any) -> Any:
+    """Water no deeper than ``p.dry_depth`` stays where it is, and feels no force."""
     before, velocity, after = _moving(behind, p), _moving(q, p), _moving(ahead, p)
     first = _minmod(velocity[0] - before[0], after[0] - velocity[0])
     last = _minmod(velocity[-1] - before[-1], after[-1] - velocity[-1])
-    slope, dh = _momenta(q, first, last), _minmod(q[0] - behind[0], ahead[0] - q[0])
-    h_low, h_high = q[0] - 0.5 * dh, q[0] + 0.5 * dh
-    low = (h_low,) + scaled(h_low, plus(velocity, -0.5, slope)) + (q[0] - 0.5 * d_surface,)
-    return low, (h_high,) + scaled(h_high, plus(velocity, 0.5, slope)) + (q[0] + 0.5 * d_surface,)
+    wet = 1.0 if q[0] > p.dry_depth else 0.0
+    h, dh = wet * q[0], wet * _minmod(q[0] - behind[0], ahead[0] - q[0])
+    h_low, h_high = h - 0.5 * dh, h + 0.5 * dh
+    # The two edges' momenta average to the cell's, or a draining cell would be left with the rest.
+    spread = scaled(0.5 * h_low * h_high / greater(h, p.dry_depth), _momenta(q, first, last))
+    low = (h_low,) + minus(scaled(h_low, velocity), spread) + (q[0] - 0.5 * wet * d_surface,)
+    high = (h_high,) + plus(spread, h_high, velocity) + (q[0] + 0.5 * wet * d_surface,)
+    return low, high
 
 
 def _moving(q: Vector, p: Any) -> Vector:

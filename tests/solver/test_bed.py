@@ -1,0 +1,199 @@
+"""Water over a bed, against exact solutions."""
+
+import warnings
+
+import numpy as np
+import pytest
+from clawpack import pyclaw
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import TVD, problem, sine, single_steps
+
+from ssplmm_claw.examples import beach
+
+BC, GRAVITY = pyclaw.BC, 9.81
+
+
+def lake(cells, bed, surface, name="sw_aug", bc=BC.wall, **options):
+    """``bed`` and ``surface`` take the centres' coordinates."""
+    options = {"bounds": "positive", "data": {"grav": GRAVITY}, "num_aux": 1, **options}
+    name = f"{name}_{np.size(cells)}D"
+    solver, solution = problem(name, cells, lambda *x: 0.0, bc=bc, **options)
+    centres = solution.grid.p_centers
+    solution.aux[0] = bed(*centres)
+    solution.q[0] = np.maximum(surface(*centres) - solution.aux[0], 0)
+    return solver, solution
+
+
+def hump(*x):
+    return np.exp(-100 * sum((each - 0.5) ** 2 for each in x))
+
+
+BEDS = {
+    "smooth": lambda *x: -1 + 0.8 * hump(*x),
+    "island": lambda *x: -1 + 1.2 * hump(*x),
+    "stepped": lambda *x: -1 + 0.4 * np.floor(4 * x[0] * x[-1]),
+    "rough": lambda *x: np.random.default_rng(0).uniform(-1, 0.3, x[0].shape),
+}
+
+
+@pytest.mark.parametrize("scheme", [{}, TVD], ids=["WENO", "TVD"])
+@pytest.mark.parametrize("datum", [0.0, 3812.0])
+@pytest.mark.parametrize("bed", BEDS)
+@pytest.mark.parametrize("cells", [100, (30, 23)])
+def test_a_lake_stays_at_rest(cells, bed, datum, scheme):
+    name = "shallow_bathymetry_fwave" if datum else "sw_aug"
+    solver, solution = lake(
+        cells, lambda *x: datum + BEDS[bed](*x), lambda *x: datum, name, **scheme
+    )
+    initial = solution.q.copy()
+    solver.evolve_to_time(solution, 0.5)
+    np.testing.assert_allclose(solution.q, initial, rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize("cells", [40, (12, 9)])
+@given(seed=st.integers(0, 10**6), scheme=st.sampled_from([{}, TVD, {"manning": 0.03}]))
+@settings(max_examples=12)
+def test_any_flood_keeps_its_mass_and_a_depth(cells, seed, scheme):
+    random = np.random.default_rng(seed)
+
+    def noise(*x):
+        return random.uniform(-1, 1, x[0].shape)
+
+    solver, solution = lake(cells, noise, noise, **scheme)
+    mass = solution.q[0].sum()
+    for q in single_steps(solver, solution, 0.1):
+        assert q[0].min() >= 0
+        assert q[0].sum() == pytest.approx(mass, rel=1e-13)
+    assert len(solver.step_history) < 2000
+
+
+def test_order_over_a_wavy_bed():
+    def run(cells):
+        options = {"bc": BC.periodic, "time_integrator": "SSPMSV125"}
+        mean = np.sinc(1 / cells)  # of a sine over a cell, relative to its centre
+        bed, surface = lambda x: 0.2 * mean * sine(x), lambda x: 1 + 0.1 * mean * sine(x + 0.2)
+        solver, solution = lake(cells, bed, surface, **options)
+        solution.q[1] = 0.5
+        solver.evolve_to_time(solution, 0.05)
+        return solution.q.reshape(2, 40, -1).mean(axis=2)
+
+    fine = run(1280)
+    assert np.log2(np.abs(run(40) - fine).sum() / np.abs(run(80) - fine).sum()) > 4
+
+
+@pytest.mark.parametrize(("num_dim", "sizes"), [(1, (100, 200, 400)), (2, (25, 50, 100))])
+def test_thackers_bowl(num_dim, sizes):
+    """A planar surface sloshes in a parabola, and in 2D it circles."""
+    radius, depth, shift = 0.3, 0.1, 0.1
+    omega = np.sqrt(2 * GRAVITY * depth) / radius
+
+    def bowl(*x, centre=(0, 0)):
+        return depth * sum((a - 0.5 - c) ** 2 for a, c in zip(x, centre, strict=False)) / radius**2
+
+    def surface(*x):
+        return bowl(*x) + depth - bowl(*x, centre=(shift, 0))
+
+    errors = []
+    for n in sizes:
+        solver, solution = lake([n] * num_dim, bowl, surface)
+        solution.q[2:] = shift * omega * solution.q[0]
+        initial = solution.q[0].copy()
+        solver.evolve_to_time(solution, 2 * np.pi / omega)
+        errors.append(np.abs(solution.q[0] - initial).sum() / initial.sum())
+        history = solver.step_history
+        # A fast film would show in the wave speeds, or in the steps.
+        fastest = shift * omega + np.sqrt(GRAVITY * depth)
+        assert (history.cfl / history.h).max() / n < 1.5 * fastest
+        assert len(history) < 1.3 * solution.t * fastest * n * 3 / solver.cfl_fe
+    assert np.all(np.divide(errors[:-1], errors[1:]) > 2)
+    assert errors[-1] < 0.01
+
+
+def test_a_solitary_wave_runs_up_as_far_as_it_should():
+    (claw := beach.setup()).run()
+    assert max(claw.solver.before_step.heights) == pytest.approx(0.0909, rel=0.03)
+
+
+def test_a_bed_that_rises_lifts_the_water():
+    def quake(solver, state):
+        state.aux[0] = -1 + 0.1 * min(state.t / 1e-3, 1) * hump(state.grid.x.centers)
+
+    solver, solution = lake(200, lambda x: -1, lambda x: 0, before_step=quake)
+    solver.evolve_to_time(solution, 0.1)
+    x, c = solution.grid.x.centers, np.sqrt(GRAVITY)
+    linear = 0.05 * (hump(x - 0.1 * c) + hump(x + 0.1 * c))
+    np.testing.assert_allclose(solution.q[0] + solution.aux[0], linear, atol=0.012)
+
+
+@pytest.mark.parametrize("name", ["SSPMSV43", "SSPMSV32", "SSPMSV84", "SSP104"])
+@pytest.mark.parametrize("depth", [1.0, 1e-3])
+def test_flow_down_a_slope_keeps_its_normal_depth(name, depth):
+    slope, n = 0.01, 0.03
+
+    def bed(state, dim, t, qbc, auxbc, num_ghost):
+        auxbc[0] = -slope * state.grid.x.centers_with_ghost(num_ghost)
+
+    options = {"aux_bc_lower": [0], "aux_bc_upper": [0], "user_aux_bc_lower": bed}
+    options.update(user_aux_bc_upper=bed, manning=n, time_integrator=name, backend="compiled")
+    solver, solution = lake(20, lambda x: -slope * x, lambda x: 0, bc=BC.extrap, **options)
+    solution.q[0], solution.q[1] = depth, depth ** (5 / 3) * np.sqrt(slope) / n
+    initial = solution.q.copy()
+    solver.evolve_to_time(solution, 2.0)
+    np.testing.assert_allclose(solution.q, initial, rtol=1e-10)
+
+
+@pytest.mark.parametrize("depth", [1.0, 1e-2, 1e-9])
+def test_friction_on_a_flat_bed_neither_reverses_the_flow_nor_shortens_the_step(depth, backend):
+    options = {"data": {"grav": GRAVITY}, "backend": backend, "manning": np.full(20, 0.05)}
+    solver, solution = problem("shallow_hlle_1D", 20, lambda x: [[depth], [depth]], **options)
+    assert all(q[1].min() > 0 for q in single_steps(solver, solution, 1.0))
+    assert set(solver.step_history.limited_by) <= {"waves", "growth", "first_step"}
+    assert solver.step_history.rejected == 0
+
+
+def test_friction_converges_to_mannings_law():
+    def error(h):
+        options = {"data": {"grav": GRAVITY}, "manning": 0.05, "dt_max": h}
+        solver, solution = problem("shallow_hlle_1D", 20, lambda x: 0.1, **options)
+        solver.evolve_to_time(solution, 1.0)
+        return abs(solution.q[1, 0] / 0.1 - 1 / (1 + GRAVITY * 0.05**2 / 0.1 ** (4 / 3)))
+
+    assert error(1e-3) < min(error(2e-3) / 1.9, 1e-3)
+
+
+@pytest.mark.parametrize("kind", [int, np.float32])
+def test_beds_of_other_types(kind):
+    solver, solution = lake(30, lambda x: np.floor(5 * x), lambda x: 2.5)
+    solution.state.aux, initial = solution.aux.astype(kind), solution.q.copy()
+    solver.evolve_to_time(solution, 0.1)
+    np.testing.assert_allclose(solution.q, initial, atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda solver, state: state.aux.put(7, np.nan), "bed.*NaN.*cell 7"),
+        (lambda solver, state: state.q[0].put(7, -1e-3), "not negative.*cell 7"),
+        (lambda solver, state: setattr(state, "aux", None), r"bed in aux\[0\]"),
+        (lambda solver, state: setattr(solver, "manning", -0.1), "manning is -0.1"),
+        (lambda solver, state: setattr(solver, "manning", [0.1] * 3), r"shape \(20,\)"),
+    ],
+)
+def test_bad_input_is_refused_at_set_up(spoil, message):
+    solver, solution = lake(20, BEDS["smooth"], lambda x: 0)
+    spoil(solver, solution.state)
+    with pytest.raises(ValueError, match=message):
+        solver.setup(solution)
+
+
+@pytest.mark.parametrize("name", ["sw_aug", "shallow_bathymetry_fwave"])
+def test_without_the_switch_only_an_uneven_bed_gets_a_notice(name):
+    solver, solution = lake(20, BEDS["smooth"], lambda x: 0, name, bounds=None)
+    with pytest.warns(RuntimeWarning, match="bounds = 'positive'") as notices:
+        for t in (0.01, 0.02):
+            solver.evolve_to_time(solution, t)
+    assert len(notices) == 1
+    solver, solution = lake(20, lambda x: -1, lambda x: 0, name, bounds=None)
+    with warnings.catch_warnings(action="error"):
+        solver.evolve_to_time(solution, 0.01)
