@@ -13,7 +13,7 @@ from .backend import Backend
 from .bounds import Bounds, check_bounds
 from .compiled_backend import CompiledBackend
 from .fortran.backend import ClawpackBackend, RoutineBackend
-from .fortran.routines import check_sizes
+from .fortran.routines import check_for_kernels
 from .limits import is_slower_than_ssp104
 from .run_numbers import Numbers
 from .share import Share
@@ -33,7 +33,7 @@ def choose_backend(
         obstacle = "solver.backend says so", "set it to 'auto'"
     if obstacle is not None:
         _refuse_or_report(solver, method, *obstacle, share.ranks.rank == 0)
-        check_sizes(solver, state)
+        check_for_kernels(solver, state)
         return ClawpackBackend(solver, share), None
     law = physics.law_of(solver, state)
     if law is None:

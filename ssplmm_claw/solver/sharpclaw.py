@@ -21,7 +21,7 @@ from .fortran.backend import warn_of_units
 from .fortran.turn import Turn
 from .interrupts import interruptible
 from .limits import default_cfl_fe
-from .physics import entry_of
+from .physics import entry_of, has_bed
 from .run import Notebook, Run
 from .run_numbers import Numbers
 from .share import Share
@@ -76,6 +76,7 @@ class _Multistep(stock.SharpClawSolver):
 
     fmod: Any
     num_waves: Any
+    fwave: Any
     _default_integrator = "SSPMSV43"
     #: Set by the script runner, which overrules the script's settings at each set-up.
     _overrule: Callable[[Any], None] | None = None
@@ -111,8 +112,11 @@ class _Multistep(stock.SharpClawSolver):
         self.cfl_fe = default_cfl_fe(self.num_dim)
         self._notebook = Notebook(self.dt, self.dt_initial)
         # PyClaw's tables lack an Equation, and some of Clawpack's own solvers.
-        if self.num_waves is None and (law := entry_of(self).plain) is not None:
-            self.num_eqn, self.num_waves, self.fwave = law.num_eqn, law.num_eqn, False
+        for law in filter(None, entry_of(self)):
+            if self.num_waves is None:
+                self.num_eqn = self.num_waves = law.num_eqn
+            if self.fwave is None:
+                self.fwave = has_bed(self)
         self.time_integrator = self._default_integrator
         if time_integrator is not None:
             options.chosen_method(time_integrator)
@@ -270,7 +274,7 @@ class _Multistep(stock.SharpClawSolver):
     def _set_up_stock(self, solution: Any, share: Share) -> None:
         state = solution.states[0]
         with share.ranks.together():
-            routines.check_sizes(self, state)
+            routines.check_for_kernels(self, state)
             if self.source is not None:
                 self._stock_source = CompiledSource(self, state, share, Numbers(self._turn.blocks))
         if state.index_capa >= 0 and self.kernel_language == "Fortran" and share.ranks.rank == 0:

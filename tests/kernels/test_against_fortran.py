@@ -8,12 +8,12 @@ from clawpack import pyclaw
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import problem
+from support import problem, sine
 
 from benchmarks.stock import stock_twin
 from ssplmm_claw.equations import BUILT_IN
 
-pytestmark = pytest.mark.filterwarnings("ignore:The bed is not flat")
+pytestmark = pytest.mark.filterwarnings("ignore:The bed is not flat", "ignore:.*tracer is wrong")
 
 LAWS = {name: entry.plain for name, entry in BUILT_IN.items() if entry.plain}
 GRIDS = {1: [(3,), (37,), (601,)], 2: [(3, 4), (19, 23), (263, 5)], 3: [(3, 4, 5), (13, 7, 9)]}
@@ -72,6 +72,11 @@ def evaluate(solver, solution):
     return solver.dq_hyperbolic(solution.state).copy(), solver.cfl.get_cached_max()
 
 
+def trusted(name, f):
+    """That Fortran never initialises its tracer's fluctuation."""
+    return f[:2] if name == "shallow_roe_tracer_1D" else f
+
+
 def compare(name, scheme, grids):
     walls = [(BC.wall, BC.extrap), (BC.extrap, BC.wall)] * (LAWS[name].num_eqn > 1)
     sides = [(BC.periodic, BC.periodic), (BC.extrap, BC.extrap), *walls]
@@ -94,6 +99,7 @@ def compare(name, scheme, grids):
         if scheme.get("limiters") == 3 and not np.isfinite(expected).all():
             assert np.isfinite(f).all()  # the Fortran's van Leer limiter fails on flat data
             continue
+        f, expected = trusted(name, f), trusted(name, expected)
         case = f"{cells} {kind} {lower} {upper}"
         scale = max(np.abs(expected).max(), 1.0)
         np.testing.assert_allclose(f, expected, rtol=0, atol=tolerance * scale, err_msg=case)
@@ -146,7 +152,9 @@ def test_no_transonic_interface_is_missed(name, seed, size, gamma):
     energy = pressure / (gamma - 1) + 0.5 * (momenta**2).sum(axis=0) / density
     q = [density, *momenta, energy, density][: LAWS[name].num_eqn]
     ours, solution = problem(name, cells, lambda *x: q, data={"gamma": gamma}, lim_type=1)
-    f, expected = evaluate(ours, solution)[0], evaluate(stock_twin(ours), solution)[0]
+    f = trusted(name, evaluate(ours, solution)[0])
+    ours.backend = "clawpack"  # in 3D, stock would stop over cells that it does not use
+    expected = trusted(name, evaluate(ours if num_dim == 3 else stock_twin(ours), solution)[0])
     np.testing.assert_allclose(f, expected, rtol=0, atol=1e-11 * np.abs(expected).max())
 
 
@@ -158,3 +166,15 @@ def test_a_limiter_for_each_component_and_two_ghost_cells():
         "dq_src": lambda s, state, dt: 0,
     }
     compare("shallow_roe_with_efix_2D", scheme, GRIDS[2])
+
+
+@pytest.mark.parametrize("u", [0.5, -0.5])
+def test_the_tracer_in_water_moves_with_the_flow(u):
+    solver, solution = problem(
+        "shallow_roe_tracer_1D", 64, lambda x: [2 + 0 * x, 2 * u + 0 * x, sine(x)]
+    )
+    solver.evolve_to_time(solution, 0.5)
+    np.testing.assert_allclose(solution.q[2], sine(solution.grid.x.centers - 0.5 * u), atol=1e-5)
+    solver.backend = "clawpack"
+    with pytest.warns(RuntimeWarning, match="tracer is wrong"):
+        solver.setup(solution)
