@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from types import ModuleType
 
 import numpy as np
 from clawpack import pyclaw, riemann
@@ -70,6 +71,21 @@ def controller(solver, solution, **attributes):
     for key, value in attributes.items():
         setattr(claw, key, value)
     return claw
+
+
+def evaluate(solver, solution):
+    """f, and the CFL number of a unit step."""
+    solver.setup(solution)
+    solver.dt = 1.0
+    solver.cfl.set_global_max(0.0)
+    return solver.dq_hyperbolic(solution.state).copy(), solver.cfl.get_cached_max()
+
+
+def lookalike(module):
+    """One of Clawpack's modules, as if a user had built it."""
+    twin = ModuleType(module.__name__)
+    vars(twin).update(vars(module))
+    return twin
 
 
 def total_variation(values):

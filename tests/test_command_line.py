@@ -77,3 +77,36 @@ solver = first(riemann.advection_2D)
 print(isinstance(solver, stock), solver.time_integrator, solver.cfl_fe)
 """
     assert python("-c", code).stdout.split() == ["True", "SSP104", "0.25"]
+
+
+def test_settings_of_the_solver():
+    report = "    print(claw.solver.bounds, claw.solver.active_backend, claw.solver.rtol)\n"
+    Path("script.py").write_text(SCRIPT % "SharpClawSolver1D" + report)
+    settings = "solver.bounds=(0,1)", "solver.backend=compiled", "solver.rtol=1e-3"
+    assert "(0, 1) compiled 0.001" in runner("script.py", *settings, "time_integrator=SSP33").stdout
+    result = runner("script.py", "solver.bound=positive", check=False)
+    assert result.returncode == 2 and not result.stdout
+    assert "no attribute 'bound'. Choose from bounds" in result.stderr
+
+
+@pytest.mark.parametrize(("condition", "is_lost"), [("cells < 0", True), ("cells > 0", False)])
+def test_a_source_for_classic_alone_is_reported(condition, is_lost):
+    source = f"if {condition}: claw.solver.step_source = lambda *_: None\n    return claw"
+    Path("script.py").write_text((SCRIPT % "SharpClawSolver1D").replace("return claw", source))
+    assert ("step_source is not applied" in runner("script.py").stderr) == is_lost
+
+
+@pytest.mark.parametrize("start", ["fork", "spawn", "forkserver"])
+def test_workers_get_the_settings_and_count_as_a_use(start):
+    sweep = f"""
+def job(cells):
+    (claw := setup(cells)).output_format = None
+    claw.run()
+    return claw.solver.time_integrator, claw.solver.cfl_fe
+
+if __name__ == "__main__":
+    with __import__("multiprocessing").get_context({start!r}).Pool(2) as pool:
+        print(set(pool.map(job, [10, 12])))
+"""
+    Path("script.py").write_text((SCRIPT % "SharpClawSolver1D").split("if __name__")[0] + sweep)
+    assert "{('SSPMSV43', 0.4)}" in runner("script.py", "solver.cfl_fe=0.4").stdout

@@ -28,3 +28,29 @@ def test_without_a_writable_cache():
     result = python("-c", refuse + RUN)
     assert "NUMBA_CACHE_DIR" in result.stderr
     assert float(result.stdout.split()[-1]) == pytest.approx(8.0)
+
+
+def test_a_cache_that_is_damaged_or_deleted(tmp_path):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    removal = """
+import shutil, ssplmm_claw
+ssplmm_claw.solve(lambda t, u: u, (0, 1), 1.0, 0.1)
+shutil.rmtree("cache")
+"""
+    expected = python("-c", removal + RUN, env=environment).stdout
+    files = sorted(Path("cache").rglob("*.nb?"))
+    assert len(files) > 8
+    for number, path in enumerate(files):
+        content = bytearray(path.read_bytes())
+        content[len(content) // 2] ^= 0xFF
+        path.write_bytes([content, content[:20], path.read_bytes()][number % 3])
+    assert python("-c", RUN, env=environment).stdout == expected
+    assert "compiling" not in python("-c", RUN, env=environment).stderr
+
+
+def test_with_numba_switched_off():
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    result = python("-c", RUN, env=environment)
+    assert float(result.stdout.split()[-1]) == pytest.approx(8.0)
+    result = python("-c", RUN.replace("16", "16, bounds=(-1, 2)"), env=environment, check=False)
+    assert "ValueError" in result.stderr and "NUMBA_DISABLE_JIT is set" in result.stderr

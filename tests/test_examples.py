@@ -31,6 +31,8 @@ def run(monkeypatch, capsys):
         ("shallow_water", ["num_cells=20"]),
         ("shock_bubble", ["mx=40", "my=10"]),
         ("sedov", ["num_cells=16", "tfinal=0.1"]),
+        ("sedov_3d", ["num_cells=12", "tfinal=0.1"]),
+        ("brio_wu", ["num_cells=50", "checkpoint=saved"]),
     ],
 )
 def test_report_and_pictures(run, name, options):
@@ -41,9 +43,19 @@ def test_report_and_pictures(run, name, options):
         assert str(picture.resolve()) in report
 
 
-@pytest.mark.parametrize("name", ["orders", "step_recursion"])
-def test_figures_without_a_pde(run, name):
-    run(name)
+@pytest.mark.parametrize(
+    "command",
+    [
+        "orders",
+        "step_recursion",
+        "beach num_cells=200",
+        "conical_island num_cells=24",
+        "relaxation num_cells=20 rate=100",
+    ],
+)
+def test_other_figures(run, command):
+    name, *options = command.split()
+    run(name, *options)
     assert Path(f"_output/{name}.png").exists()
 
 
@@ -67,8 +79,25 @@ def test_bad_options(run, option, message):
         run("burgers", option)
 
 
+@pytest.mark.parametrize(
+    "command",
+    ["burgers num_output_times=0", "burgers num_output_times=abc"]
+    + [f"{name} cells=3" for name in ("orders", "step_recursion", "paper", "beach")],
+)
+def test_a_bad_option_gets_one_line_with_the_valid_ones(run, command):
+    with pytest.raises(SystemExit, match="^.*The options are .*outdir=.*$"):
+        run(*command.split())
+
+
 def test_help(run):
-    assert "steepens" in run("burgers", "--help")
+    text = run("burgers", "--help")
+    assert "steepens" in text and "num_cells=256" in text and "num_output_times=10" in text
+
+
+@pytest.mark.parametrize("name", ["burgers", "beach", "conical_island"])
+def test_an_example_that_has_finished_resumes_at_its_end(run, name):
+    first, second = (run(name, "num_cells=24", "checkpoint=saved") for _ in range(2))
+    assert first.split(" steps")[0] == second.split(" steps")[0]
 
 
 @pytest.mark.skipif(find_spec("petsc4py") is not None, reason="petsc4py is installed")

@@ -1,3 +1,6 @@
+import os
+import pickle
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -100,3 +103,47 @@ def test_clawpack_is_not_imported():
         "print('clawpack' in sys.modules)"
     )
     assert python("-c", code).stdout.strip() == "False"
+
+
+@pytest.mark.parametrize(("steps", "order"), [(3, 2), (4, 3), (8, 4), (12, 5)])
+def test_dense_output_holds_only_data_and_has_the_order(steps, order):
+    def error(h_fe):
+        rate = [1.0]
+        options = {"h_fe": h_fe, "steps": steps, "order": order, "dense_output": True}
+        result = solve_ivp(lambda t, y: -rate[0] * y, (0, 2), [1.0], SSPMSV, **options)
+        rate.clear()  # f would now fail
+        t = np.linspace(0, 2, 1001)
+        values = pickle.loads(pickle.dumps(result.sol))(t)[0]
+        assert np.all(np.diff(values) < 0)
+        return np.abs(values - np.exp(-t)).max()
+
+    assert np.log2(error(0.05) / error(0.025)) > order - 0.25
+
+
+def test_dense_output_from_several_threads():
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+import numpy as np, scipy.integrate, ssplmm_claw
+options = dict(method=ssplmm_claw.SSPMSV, h_fe=0.05, dense_output=True, steps=8, order=4)
+sol = scipy.integrate.solve_ivp(lambda t, y: -y, (0, 1), np.ones(40000), **options).sol
+t = np.linspace(0, 1, 200)
+with ThreadPoolExecutor(4) as pool:
+    assert np.allclose([y[0] for y in pool.map(sol, t)], np.exp(-t))
+"""
+    python("-c", code, env={**os.environ, "NUMBA_THREADING_LAYER": "workqueue"})
+
+
+def test_a_finished_solver_goes_on_to_a_later_bound():
+    solver = SSPMSV(decay, 0.0, [1.0], 0.0, h_fe=0.05)
+    for solver.t_bound in (1.0, 1.001, 2.0):
+        solver.status = "running"
+        for _ in range(200):
+            if solver.status == "running":
+                solver.step()
+        assert (solver.status, solver.t) == ("finished", solver.t_bound)
+    assert solver.y[0] == solve(decay, (0, 2), 1.0, 0.05).u[-1]
+
+
+def test_tiny_steps_that_grow_are_no_stall():
+    result = solve(lambda t, y: -(y**3), (0, 100), [1e9], lambda t, y: 0.05 / y[0] ** 2)
+    assert result.u[-1, 0] == pytest.approx(200**-0.5, rel=1e-3)

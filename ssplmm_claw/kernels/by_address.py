@@ -72,6 +72,7 @@ def fortran_faces(
         low[c] = low[num_eqn + c] = high[c] = left[c * ROW]
         for i in range(n + _GHOST, n + _GHOST + 2):
             low[i * num_eqn + c] = high[(i - 1) * num_eqn + c] = right[c * ROW + n - 1]
+        high[(n + _GHOST - 1) * num_eqn + c] = far[c * ROW + n - 1]
     for c in range(num_aux):
         for i in range(n + _GHOST + 2):
             aux[i * num_aux + c] = after[(num_eqn + c) * ROW + i - _GHOST]

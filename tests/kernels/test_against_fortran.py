@@ -8,7 +8,7 @@ from clawpack import pyclaw
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import problem, sine
+from support import evaluate, problem, sine
 
 from benchmarks.stock import stock_twin
 from ssplmm_claw.equations import BUILT_IN
@@ -63,13 +63,6 @@ def rough_medium(name, shape):
     if name == "psystem_2D":
         aux[2] = np.ceil(2 * (aux[2] - 0.5))  # the kind of material
     return aux * (0.1 if "bathymetry" in name else 1.0)
-
-
-def evaluate(solver, solution):
-    solver.setup(solution)
-    solver.dt = 1.0
-    solver.cfl.set_global_max(0.0)
-    return solver.dq_hyperbolic(solution.state).copy(), solver.cfl.get_cached_max()
 
 
 def trusted(name, f):

@@ -1,6 +1,9 @@
 """What each rank runs: ``scenarios.py name [arguments]``."""
 
 import json
+import os
+import resource
+import signal
 import sys
 from collections import Counter
 
@@ -10,9 +13,17 @@ from petsc4py import PETSc
 
 import ssplmm_claw
 from ssplmm_claw import StepError
-from ssplmm_claw.examples import burgers, sedov, shallow_water, shock_bubble
+from ssplmm_claw.examples import (
+    burgers,
+    conical_island,
+    relaxation,
+    sedov,
+    sedov_3d,
+    shallow_water,
+    shock_bubble,
+)
 from ssplmm_claw.examples._setup import controller
-from ssplmm_claw.solver.ranks import Ranks
+from ssplmm_claw.solver.parallel.ranks import PetscRanks
 
 RANK, SIZE = PETSc.COMM_WORLD.getRank(), PETSc.COMM_WORLD.getSize()
 LAST = RANK == SIZE - 1
@@ -82,7 +93,16 @@ CASES = {
     ),
     "positive compiled": lambda **options: sedov.setup(29, 0.1, **options),
     "interval compiled": lambda **options: burgers.setup(101, bounds=(-0.5, 1.5), **options),
-    "aux clawpack": moving_aux,
+    "aux compiled": moving_aux,
+    "aux clawpack": lambda **options: moving_aux(backend="clawpack", **options),
+    "Equation compiled": lambda **options: sedov_3d.setup(13, 0.05, **options),
+    "bed compiled": lambda **options: conical_island.setup(24, 7.0, **options),
+    "flow compiled": lambda **options: relaxation.setup("step_source", 101, 0.1, **options),
+    "stiff compiled": lambda **options: relaxation.setup("source", 41, 0.1, 500.0, **options),
+    "tolerance compiled": lambda **options: burgers.setup(101, 0.1, rtol=1e-8, **options),
+    "SSP104 compiled": lambda **options: burgers.setup(
+        101, time_integrator="SSP104", backend="compiled", **options
+    ),
     "SSP104 clawpack": lambda **options: burgers.setup(101, time_integrator="SSP104", **options),
 }
 
@@ -139,6 +159,7 @@ def failures(backend):
 
 
 def communication():
+    ssplmm_claw.register()
     from clawpack import petclaw
 
     counts = Counter()
@@ -147,7 +168,7 @@ def communication():
         original = getattr(owner, name)
         setattr(owner, name, lambda *a: counts.update([name]) or original(*a))
 
-    count(Ranks, "gather")
+    count(PetscRanks, "gather")
     for name in ("get_qbc_from_q", "get_auxbc_from_aux", "get_q_global"):
         count(petclaw.State, name)
     count(petclaw.CFL, "update_global_max")
@@ -158,6 +179,7 @@ def communication():
         state.aux = np.ones((1, *state.grid.num_cells), order="F")
         solver.aux_bc_lower = solver.aux_bc_upper = [pyclaw.BC.extrap] * 2
         solver.before_step = lambda solver, state: None
+        solver.dt_fe_limit = lambda solver, state: 1.0  # a probe for stiffness is one more message
         solver.evolve_to_time(claw.solution, 1e-3)
         counts.clear()
         before = solver.step_history.rhs_evaluations
@@ -167,6 +189,39 @@ def communication():
             counts, evaluations=evaluations, threads=solver._run.problem.backend.threads
         )
     return report
+
+
+def resumed(use_petsc):
+    """Goes on from a checkpoint to the next of three times, and saves one."""
+    claw = conical_island.setup(24, use_petsc=use_petsc == "petsc")
+    solver, solution = claw.solver, claw.solution
+    solution.grid.gauges.clear()
+    if os.path.exists("ck"):
+        solver.load_checkpoint(solution, "ck")
+    solver.evolve_to_time(solution, solution.t + 2.0)
+    solver.save_checkpoint(solution, "ck")
+
+
+def failed_save():
+    """The last rank finds the disk full."""
+    (claw := shallow_water.setup(60, 0.1, use_petsc=True)).run()
+    claw.solver.save_checkpoint(claw.solution, "ck")
+    claw.solver.evolve_to_time(claw.solution, 0.2)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000 if LAST else limits[0], limits[1]))
+    try:
+        claw.solver.save_checkpoint(claw.solution, "ck")
+    except (OSError, StepError) as error:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        claw.solver.load_checkpoint(claw.solution, "ck")
+        return type(error).__name__, claw.solution.t
+
+
+def frames():
+    (claw := shallow_water.setup(21, 0.2, use_petsc=True, write_frames=True)).run()
+    frame = type(claw.solution)(10, path=claw.outdir, file_format="petsc", read_aux=False)
+    return bool(np.array_equal(frame.q, claw.solution.q)), frame.t
 
 
 def registered(order):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from clawpack.pyclaw.examples.burgers_1d import burgers_1d
 
 from benchmarks.launch import MPI_ENVIRONMENT, mpi_python
 from ssplmm_claw.examples import burgers
@@ -85,6 +86,11 @@ def test_register(order):
         "shallow_water num_cells=21",
         "shock_bubble mx=41 my=11",
         "sedov num_cells=15 tfinal=0.1",
+        "brio_wu num_cells=50",
+        "sedov_3d num_cells=9 tfinal=0.1",
+        "beach num_cells=100",
+        "conical_island num_cells=24 checkpoint=saved",
+        "relaxation num_cells=20 rate=100",
         "step_recursion",
     ],
 )
@@ -97,9 +103,34 @@ def test_examples_speak_once(example):
     assert 0 < len(pictures) == len(set(pictures))
     assert sum("run time" in line for line in lines) == {
         "advection_convergence": 2,
+        "relaxation": 2,
         "step_recursion": 0,
     }.get(name, 1)
     assert Path("_plots/frame0001fig0.png").exists() == ("htmlplot=1" in options)
+
+
+def test_a_run_resumes_on_any_number_of_ranks():
+    def final(*ranks):
+        Path("ck").unlink(missing_ok=True)
+        for count in ranks:
+            launch(count or 1, SCENARIOS, "resumed", "petsc" if count else "serial")
+        with np.load("ck") as saved:
+            return saved["q"], saved["steps"]
+
+    np.testing.assert_equal(final(4, 3, 0), final(0, 0, 2))
+
+
+def test_a_save_that_fails_on_one_rank_fails_on_all_and_loses_nothing():
+    assert outcomes(2, "failed_save") == [["StepError", 0.1], ["OSError", 0.1]]
+
+
+def test_frames_are_written_and_read():
+    assert outcomes(2, "frames") == [[True, 0.2]] * 2
+
+
+def test_an_unedited_petclaw_script():
+    launch(2, "-m", "ssplmm_claw", burgers_1d.__file__, "use_petsc=1")
+    assert Path("_output/claw.ptc0010").exists()
 
 
 def test_ranks_that_compile_at_once(tmp_path):

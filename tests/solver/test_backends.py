@@ -3,26 +3,19 @@
 import copy
 import logging
 import tracemalloc
-from types import ModuleType
 
 import numba
 import numpy as np
 import pytest
 from clawpack import pyclaw, riemann
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1, sharpclaw1
-from support import TVD, burgers, gas, problem, sine
+from support import TVD, burgers, gas, lookalike, problem, sine
 
 import ssplmm_claw
 from benchmarks.stock import stock_twin
 from ssplmm_claw.examples import shallow_water, shock_bubble
 
 EULER = {"fmod": euler_sharpclaw1, "tfluct": euler_tfluct1, "tfluct_solver": True}
-
-
-def lookalike(module):
-    twin = ModuleType(module.__name__)
-    vars(twin).update(vars(module))
-    return twin
 
 
 def smooth_gas(**options):

@@ -90,9 +90,9 @@ def test_flow_at_rest(choice):
 
 
 @pytest.mark.parametrize("each_stage", [False, True])
-def test_speed_through_zero(choice, each_stage, request):
+def test_speed_through_zero(choice, each_stage):
     if choice["time_integrator"] == "SSPMSV32":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="its own error is 2.7e-4"))
+        choice["rtol"] = 1e-6  # its steps are otherwise too long for its order
 
     def swing(solver, state):
         solver.rp.cparam.u = np.sin(2 * np.pi * state.t)

@@ -129,3 +129,47 @@ for name, cells, extra in (("euler_3D", (30, 4, 4), 0), ("mhd_roe_1D", 30, 3)):
     plain = alone(*problem(name, cells, apart(0.05, extra), time_integrator="SSP104", **options))
     assert np.allclose(guarded, plain, atol=1e-4) and np.ptp(guarded[0]) > 0.05
 """)
+
+
+def test_a_stock_solver_keeps_its_parameters():
+    assert survives("""
+def dam(grav, is_stock):
+    hump = lambda x: [1 + (x < 0.5), 0 * x]
+    solver, solution = problem("shallow_roe_with_efix_1D", 40, hump, data={"grav": grav})
+    if is_stock:
+        solver = pyclaw.ClawSolver1D(solver.rp)
+        solver.all_bcs = pyclaw.BC.periodic
+    return solver, solution
+
+expected = alone(*dam(9.81, True)), alone(*dam(1.0, False))
+for order in (1, -1):
+    runs = dam(9.81, True), dam(1.0, False)
+    for t in TIMES:
+        for solver, solution in runs[::order]:
+            solver.evolve_to_time(solution, t)
+    assert all(np.array_equal(run[1].q, q) for run, q in zip(runs, expected))
+
+(solver, solution), (twin, other) = runs[1], dam(1.0, False)
+alone(twin, other)
+other.problem_data["grav"] = 4.0
+twin.evolve_to_time(other, 0.5)
+solver.rp.cparam.grav = 4.0
+solver.evolve_to_time(solution, 0.5)
+assert np.array_equal(solution.q, other.q)
+""")
+
+
+def test_a_fork_after_the_users_own_threads_and_before_our_import():
+    code = """
+import multiprocessing, numba, numpy as np
+
+def job(cells):
+    from ssplmm_claw.examples import shallow_water
+    (claw := shallow_water.setup(cells, 0.01)).run()
+    return claw.solution.t
+
+numba.njit(parallel=True)(lambda x: (x + 1).sum())(np.ones(99999))
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.map_async(job, [100]).get(200))
+"""
+    assert "[0.01]" in python("-c", code).stdout

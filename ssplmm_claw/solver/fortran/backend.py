@@ -16,7 +16,7 @@ from ..options import BOUNDARY_METHODS, RATE_METHODS, overridden
 from ..run_numbers import Numbers
 from ..share import Share
 from .guard import Guard, stop_test
-from .routines import address_in, routine_name
+from .routines import address_in, routine_name, warn_of_faults
 
 # Clawpack's WENO has an epsilon of 1e-36 and fourth powers, and its TVD limiters a cut at 1e-14.
 _SMALLEST, _LARGEST = 1e-12, 1e60
@@ -48,6 +48,7 @@ class RoutineBackend(CompiledBackend):
     """Our sweep around a Fortran Riemann solver, which it calls by address."""
 
     def __init__(self, solver: Any, state: Any, share: Share, numbers: Numbers) -> None:
+        warn_of_faults(solver)
         module, num_dim = solver.rp, solver.num_dim
         self._guard = Guard(module, num_dim) if stop_test(module, num_dim) else None
         address = (

@@ -56,16 +56,20 @@ def has_usual_signature(routine: Any, num_dim: int, num_arrays: int) -> bool:
     return counts == (6 + (num_dim > 1), num_arrays, 6 + (num_dim > 1) + num_arrays)
 
 
-def check_for_kernels(solver: Any, state: Any) -> None:
-    """For Clawpack's kernels, which pass whole lines of the grid."""
-    name = riemann_name(solver)
-    if name == "shallow_roe_tracer_1D":
+def warn_of_faults(solver: Any) -> None:
+    if (name := riemann_name(solver)) == "shallow_roe_tracer_1D":
         warnings.warn(
             f"Clawpack's {name} adds to a fluctuation that it never sets, so its tracer is wrong. "
-            "The compiled back end has this right.",
+            "With 3 components and 3 waves, the compiled back end has this right.",
             RuntimeWarning,
             stacklevel=1,
         )
+
+
+def check_for_kernels(solver: Any, state: Any) -> None:
+    """For Clawpack's kernels, which pass whole lines of the grid."""
+    warn_of_faults(solver)
+    name = riemann_name(solver)
     if name == "euler_4wave_2D" and solver.num_ghost > 7:
         raise ValueError(f"Clawpack's {name} has room for weno_order up to 13. Lower it.")
     if name in _FIXED_ARRAYS:
