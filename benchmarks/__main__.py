@@ -7,11 +7,23 @@ import platform
 from .accuracy import accuracy
 from .footprint import memory, start_up
 from .formulas import formulas
-from .speed import bounds, mpi, scaling, speed
+from .solvers import solvers
+from .speed import bounds, mpi, own_physics, scaling, speed
 
 PARTS = {
     part.__name__: part
-    for part in (speed, scaling, memory, start_up, bounds, formulas, accuracy, mpi)
+    for part in (
+        solvers,
+        speed,
+        own_physics,
+        scaling,
+        memory,
+        start_up,
+        bounds,
+        formulas,
+        accuracy,
+        mpi,
+    )
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -1,4 +1,4 @@
-"""Error against wall time, beside PyClaw's Runge–Kutta methods at their usual settings."""
+"""Error against wall time, beside PyClaw's own solvers at their usual settings."""
 
 import tempfile
 from collections.abc import Iterator
@@ -13,43 +13,55 @@ from ssplmm_claw.examples._script import save
 
 from .launch import measured
 
-# cfl_fe is our default, not the paper's. SSP33 has no default; these are PyClaw's examples' values.
+# cfl_fe is our default, not the paper's.
+_Z = {"weno_weights": "z"}
 CONTENDERS: dict[str, dict[str, Any]] = {
     "SSPMSV43": {"cfl_fe": 0.25},
-    "SSPMSV53": {"cfl_fe": 0.25, "time_integrator": "SSPMSV53"},
-    "SSPMSV43, Clawpack's kernels": {"cfl_fe": 0.25, "backend": "clawpack"},
+    "SSPMSV53, WENO-Z": {"cfl_fe": 0.25, "time_integrator": "SSPMSV53", **_Z},
+    "SSP104 compiled, WENO-Z": {"time_integrator": "SSP104", "backend": "compiled", **_Z},
     "stock SSP104": {"stock": True, "time_integrator": "SSP104"},
-    "stock SSP33": {"stock": True, "time_integrator": "SSP33", "cfl_desired": 0.6, "cfl_max": 0.65},
+    "Classic": {"stock": "classic"},
 }
-SIZES = (45, 75, 135)
+_REFERENCE = {**CONTENDERS["SSP104 compiled, WENO-Z"], "cfl_desired": 1.4, "cfl_max": 1.5}
+PROBLEMS = {
+    "smooth": {"problem": "shallow_water", "tfinal": 0.25},
+    "full of shocks": {"problem": "round_dam", "tfinal": 1.5},
+}
+SIZES = (45, 75, 135, 225)
 FINE = 675  # an odd multiple of each size, so that cell centres coincide
 
 
 def accuracy() -> Iterator[str]:
-    """Shallow water to t = 0.25, still smooth, on one thread: L1 error in depth, and seconds"""
-    figure, panel = plt.subplots(figsize=(6.5, 4.5), layout="constrained")
-    with tempfile.TemporaryDirectory() as folder:
-
-        def depth(cells: int, **job: Any) -> tuple[Array, float]:
-            path = str(Path(folder, "q.npy"))
-            job.update(problem="shallow_water", tfinal=0.25, num_output_times=1, save=path)
-            seconds = measured(num_cells=cells, **job)["seconds"]
-            return np.load(path)[0], seconds
-
-        reference = depth(FINE, cfl_fe=0.25)[0]
+    """Shallow water on 45², 75², 135² and 225² cells, one thread: L1 error in depth, and seconds"""
+    figure, panels = plt.subplots(1, 2, figsize=(10, 4.5), layout="constrained")
+    for panel, (title, problem) in zip(panels, PROBLEMS.items(), strict=True):
+        yield title
+        reference = _depth(FINE, threads=2, **problem, **_REFERENCE)[0]
         for label, job in CONTENDERS.items():
             points = []
             for cells in SIZES:
-                values, seconds = depth(cells, repeats=2, **job)
-                stride = FINE // cells
-                centres = reference[stride // 2 :: stride, stride // 2 :: stride]
-                points.append((seconds, np.abs(values - centres).mean()))
+                values, seconds = _depth(cells, repeats=3 if cells < 100 else 1, **problem, **job)
+                # The smooth problem starts from values at centres, the other from means.
+                blocks, middle = (
+                    reference.reshape(cells, -1, cells, FINE // cells),
+                    FINE // cells // 2,
+                )
+                exact = (
+                    blocks[:, middle, :, middle] if title == "smooth" else blocks.mean(axis=(1, 3))
+                )
+                points.append((seconds, np.abs(values - exact).mean()))
             panel.loglog(*zip(*points, strict=True), "s--" if "stock" in job else "o-", label=label)
-            yield f"{label:30}" + "".join(f"  {error:.2e} in {s:5.3f}" for s, error in points)
-    grids = ", ".join(f"{n}²" for n in SIZES)
-    panel.set(
-        xlabel="wall time (s)", ylabel="L1 error in depth", title=f"Shallow water, WENO5: {grids}"
-    )
-    panel.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=3, fontsize="small")
+            yield f"  {label:24}" + "".join(f"  {error:.2e} in {s:5.3f}" for s, error in points)
+        panel.set(
+            xlabel="wall time (s)", ylabel="L1 error in depth", title=f"Shallow water, {title}"
+        )
+        panel.grid(alpha=0.3)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     save(figure, "_output", "work_precision")
+
+
+def _depth(cells: int, **job: Any) -> tuple[Array, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder, "q.npy"))
+        seconds = measured(num_cells=cells, num_output_times=1, save=path, **job)["seconds"]
+        return np.load(path)[0], seconds

@@ -9,7 +9,7 @@ from time import perf_counter
 from typing import Any
 
 from .launch import measured
-from .speed import at_most
+from .report import at_most
 
 _SHORT_RUN = """
 from clawpack import pyclaw, riemann
@@ -23,26 +23,24 @@ for _ in range(5):
 """
 
 
+_NEW_EQUATION = """
+from benchmarks.problems import own_water
+own_water(num_cells=100, tfinal=0.01).run()
+"""
+
+
+def copies_of_q(**job: Any) -> float:
+    job.update(problem="shallow_water", num_output_times=1)
+    small, large = (measured(num_cells=n, tfinal=3.6 / n, **job) for n in (100, 1000))
+    return (large["peak"] - small["peak"]) / (large["q_bytes"] - small["q_bytes"])
+
+
 def memory() -> Iterator[str]:
     """Peak memory: its growth from a 100² to a 1000² grid of shallow water"""
-
-    def copies(**job: Any) -> float:
-        small, large = (
-            measured(
-                problem="shallow_water",
-                num_cells=n,
-                tfinal=1.2e-2 * 300 / n,
-                num_output_times=1,
-                **job,
-            )
-            for n in (100, 1000)
-        )
-        return (large["peak"] - small["peak"]) / (large["q_bytes"] - small["q_bytes"])
-
-    for method in ("SSPMSV43", "SSPMSV32"):
-        stock = copies(stock=True, time_integrator=method)
-        for backend in ("compiled", "clawpack"):
-            ours = copies(backend=backend, time_integrator=method)
+    for method in ("SSPMSV43", "SSPMSV32", "SSP104"):
+        stock = copies_of_q(stock=True, time_integrator=method)
+        for backend in ("compiled", "clawpack")[: 1 + ("MSV" in method)]:
+            ours = copies_of_q(backend=backend, time_integrator=method)
             remark = f"{stock:.1f} → {ours:.1f} copies of q"
             yield at_most(f"{method}, {backend}", ours / stock, 1, remark)
 
@@ -63,7 +61,9 @@ def start_up() -> Iterator[str]:
 
         cold = seconds(ours)
         pairs = [(seconds(stock), seconds(ours)) for _ in range(3)]
+        equation = seconds(_NEW_EQUATION) - seconds(_NEW_EQUATION)
     base, warm = map(min, zip(*pairs, strict=True))
     yield f"stock {base:.2f} s"
     yield f"first run, which compiles: {cold - base:.1f} s more (goal ≤ 20)"
     yield f"later runs: {warm - base:.2f} s more (goal ≤ 1.5)"
+    yield f"a new 2D Equation then compiles for {equation:.1f} s (goal ≤ 10)"

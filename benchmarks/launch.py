@@ -19,14 +19,16 @@ def mpi_python(ranks: int, seconds: int) -> list[str]:
     return ["mpiexec", *options, "-n", str(ranks), sys.executable]
 
 
-def measured(threads: int = 1, ranks: int = 0, **job: Any) -> dict[str, Any]:
+def measured(
+    threads: int = 1, ranks: int = 0, checkout: str | None = None, **job: Any
+) -> dict[str, Any]:
     """The figures of ``benchmarks.measure``, from a fresh process, or from ``ranks`` of them."""
     python = mpi_python(ranks, 300) if ranks else [sys.executable]
     job = {**job, "use_petsc": True} if ranks else job
     command = [*python, "-m", "benchmarks.measure", json.dumps(job)]
     environment = {**MPI_ENVIRONMENT, "NUMBA_NUM_THREADS": str(threads)}
-    output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
-    return json.loads(output.stdout.splitlines()[-1])
+    output = subprocess.check_output(command, env=environment, cwd=checkout, text=True)
+    return json.loads(output.splitlines()[-1])
 
 
 def in_turns(job: dict[str, Any], *variants: dict[str, Any]) -> list[dict[str, Any]]:

@@ -11,60 +11,21 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-from clawpack import pyclaw, riemann
 
-from ssplmm_claw.examples._setup import controller
-
-from .stock import stock_twin
+from . import problems
+from .stock import classic_twin, stock_twin
 
 
-def quadrants(tfinal: float, **options: Any) -> Any:
-    """Four shocks that meet (Lax and Liu's configuration 4), on the shock-bubble's grid."""
-    claw = controller(
-        riemann.euler_4wave_2D, [(-1.0, 1.0, 640), (-0.25, 0.25, 160)], tfinal, **options
-    )
-    claw.solver.all_bcs = pyclaw.BC.extrap
-    state = claw.solution.state
-    state.problem_data["gamma"] = 1.4
-    x, y = state.grid.p_centers
-    density, pressure = np.where(x * y > 0, 1.1, 0.5065), np.where(x * y > 0, 1.1, 0.35)
-    u, v = 0.8939 * (x < 0), 0.8939 * (y < 0)
-    state.q[...] = (
-        density,
-        density * u,
-        density * v,
-        pressure / 0.4 + 0.5 * density * (u * u + v * v),
-    )
-    return claw
-
-
-def sine_power(tfinal: float, num_cells: int, **options: Any) -> Any:
-    """Cell averages of the fourth power of sin(pi x), advected."""
-    claw = controller(riemann.advection_1D, [(0.0, 1.0, num_cells)], tfinal, **options)
-    claw.solver.all_bcs = pyclaw.BC.periodic
-    state = claw.solution.state
-    state.problem_data["u"] = 1.0
-    angle, width = 2.0 * np.pi * state.grid.x.centers, 1.0 / num_cells
-    state.q[0] = (
-        3 / 8 - np.sinc(width) * np.cos(angle) / 2 + np.sinc(2 * width) * np.cos(2 * angle) / 8
-    )
-    return claw
-
-
-def rarefactions(tfinal: float, **options: Any) -> Any:
-    claw = controller(riemann.euler_with_efix_1D, [(-0.5, 0.5, 400)], tfinal, **options)
-    claw.solver.all_bcs = pyclaw.BC.extrap
-    state = claw.solution.state
-    state.problem_data["gamma"] = 1.4
-    state.q[0], state.q[1], state.q[2] = 1.0, 2.0 * np.sign(state.grid.x.centers), 3.0
-    return claw
-
-
-def build(problem: str, stock: bool = False, **options: Any) -> Any:
-    own = {function.__name__: function for function in (quadrants, sine_power, rarefactions)}
-    setup = own.get(problem) or import_module(f"ssplmm_claw.examples.{problem}").setup
+def build(problem: str, stock: bool | str = False, trusted: bool = False, **options: Any) -> Any:
+    setup = getattr(problems, problem, None)
+    if not callable(setup):
+        setup = import_module(f"ssplmm_claw.examples.{problem}").setup
     claw = setup(**options)
-    if stock:
+    if trusted:
+        claw.solver.dt_fe_limit = lambda solver, state: np.inf
+    if stock == "classic":
+        claw.solver = classic_twin(claw.solver)
+    elif stock:
         package = "clawpack.petclaw" if options.get("use_petsc") else "clawpack.pyclaw"
         claw.solver = stock_twin(claw.solver, package)
     return claw

@@ -15,7 +15,7 @@ from clawpack import pyclaw, riemann
 import ssplmm_claw
 from ssplmm_claw._types import Array
 
-from .speed import at_least, at_most
+from .report import at_least, at_most
 
 GRAVITY, END, WET = 9.81, 20.0, 1e-3
 VALLEY, VALLEY_RADIUS = (5.16, 1.88), 0.25
@@ -90,15 +90,19 @@ def classic(data: Any) -> Tank:
     return Tank(data, solver)
 
 
+def _line(name: str, seconds: float, errors: Array, run_up: float) -> str:
+    return f"{name}: {seconds:.1f} s, gauges to {(1e3 * errors).round(1)} mm, run-up {run_up:.3f} m"
+
+
 def monai(path: str) -> Iterator[str]:
     data = dict(np.load(path))
     (warm := ours(data)).solver.evolve_to_time(warm.solution, 0.2)
     seconds, errors, run_up = (tank := ours(data)).run()
     steps = tank.solver.status["numsteps"]
-    yield f"ours: {seconds:.1f} s, gauges within {(1e3 * errors).round(1)} mm, run-up {run_up:.3f} m"
+    yield _line("ours", seconds, errors, run_up)
     yield at_most("steps over those of still water", steps * warm.solver.dt / END, 1.25, f"{steps}")
     theirs, errors, run_up = classic(data).run()
-    yield f"Classic: {theirs:.1f} s, gauges within {(1e3 * errors).round(1)} mm, run-up {run_up:.3f} m"
+    yield _line("Classic", theirs, errors, run_up)
     yield at_least("speed-up over Classic", theirs / seconds, 3)
 
 

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from .launch import in_turns, measured
+from .report import at_least, at_most, nanoseconds, speed_up
 
 _UNLIMITED: dict[str, Any] = {"bounds": None}
-STOCK, FORTRAN = {"stock": True}, {"backend": "clawpack", "bare": True}
+STOCK: dict[str, Any] = {"stock": True}
+FORTRAN = {"backend": "clawpack", "bare": True}
 TVD = {"time_integrator": "SSPMSV32"}
 #: The 2D runs are slices from the start; a longer one has fewer starting steps to pay for.
 CASES_2D: dict[str, dict[str, Any]] = {
@@ -20,30 +22,6 @@ CASES_1D: dict[str, dict[str, Any]] = {
     "Burgers 256, WENO5": {"problem": "burgers", "repeats": 3},
     "Woodward–Colella 512": {"problem": "woodward_colella"},
 }
-
-
-def _row(label: str, ratio: float, goal: str, met: bool, remark: str = "") -> str:
-    return f"{label:48} {ratio:6.2f}×  goal {goal:7} {'met' if met else 'MISSED':7}{remark}"
-
-
-def at_least(label: str, ratio: float, goal: float, remark: str = "") -> str:
-    return _row(label, ratio, f"≥ {goal:g}", ratio >= goal, remark)
-
-
-def at_most(label: str, ratio: float, goal: float, remark: str = "") -> str:
-    return _row(label, ratio, f"≤ {goal:g}", ratio <= goal, remark)
-
-
-def nanoseconds(run: dict[str, Any]) -> float:
-    """For one cell and step."""
-    return 1e9 * run["seconds"] / (run["cells"] * run["steps"])
-
-
-def speed_up(label: str, stock: dict[str, Any], ours: dict[str, Any], goal: float) -> str:
-    remark = (
-        f"{stock['seconds']:.3g} s → {ours['seconds']:.3g} s, {nanoseconds(ours):.1f} ns a cell"
-    )
-    return at_least(label, stock["seconds"] / ours["seconds"], goal, remark)
 
 
 def speed() -> Iterator[str]:
@@ -67,6 +45,25 @@ def speed() -> Iterator[str]:
     job = {"problem": "shock_bubble", "tfinal": 0.01, "num_output_times": 1}
     stock, ours = in_turns(job, STOCK, {"threads": 2, "repeats": 3})
     yield speed_up("shock–bubble to t = 0.01, 2 threads", stock, ours, 10)
+
+
+def own_physics() -> Iterator[str]:
+    """Users' own equations and sources"""
+    job = {**CASES_2D["shallow water 250², WENO5"], "num_output_times": 1, "repeats": 3}
+    built_in, own = in_turns(job, {}, {"problem": "own_water"})
+    ratio = nanoseconds(own) / nanoseconds(built_in)
+    yield at_most("shallow water 250² as an Equation, over built in", ratio, 1.3)
+    job = {"problem": "blast_3d", "tfinal": 0.004, "num_output_times": 1}
+    stock = measured(**job, **STOCK)
+    for threads, goal in ((1, 10), (2, 16)):
+        own = measured(threads, **job, as_equation=True, repeats=3)
+        label = f"Euler 96³ as an Equation, {threads} thread{'s' * (threads > 1)}"
+        yield speed_up(label, stock, own, goal)
+    job = {"problem": "shock_bubble", "tfinal": 0.02, "num_output_times": 1, "repeats": 2}
+    watched, trusted = in_turns(job, {}, {"trusted": True})
+    yield at_most(
+        "shock–bubble, watching for stiffness", watched["seconds"] / trusted["seconds"], 1.05
+    )
 
 
 def scaling() -> Iterator[str]:

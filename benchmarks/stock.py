@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from clawpack import pyclaw
 from clawpack.pyclaw.sharpclaw import solver as stock
 
 from ssplmm_claw.solver.options import chosen_method
@@ -32,6 +33,14 @@ def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
         twin.time_integrator, twin.lmm_steps = f"SSPLMMk{method.order}", method.steps
         twin.cfl_max = method.ssp_coefficient * ours.cfl_fe
         twin.cfl_desired = 0.9 * twin.cfl_max
+    return twin
+
+
+def classic_twin(ours: Any) -> Any:
+    """The solver that most users run, with the MC limiter and dimensional splitting."""
+    twin = pyclaw.ClawSolver2D(ours.rp)
+    twin.bc_lower, twin.bc_upper = ours.bc_lower, ours.bc_upper
+    twin.limiters, twin.dimensional_split = pyclaw.limiters.tvd.MC, True
     return twin
 
 

@@ -44,9 +44,9 @@ MHD = ssplmm_claw.Equation(
 
 def tube(x: Array) -> tuple[Array, Array, Array]:
     """The density, the energy and the transverse field."""
-    density, gas_pressure, field = (
-        np.where(x < 0.5, *pair) for pair in ((1, 0.125), (1, 0.1), (1.0, -1.0))
-    )
+    left = x < 0.5
+    density, gas_pressure = np.where(left, 1.0, 0.125), np.where(left, 1.0, 0.1)
+    field = np.where(left, 1.0, -1.0)
     return density, gas_pressure / (GAMMA - 1) + 0.5 * (NORMAL_FIELD**2 + field**2), field
 
 
@@ -62,7 +62,7 @@ def setup(num_cells: int = 800, tfinal: float = 0.1, **options: Any) -> Any:
 
 
 def density_by_clawpack(num_cells: int, tfinal: float) -> Array:
-    """From ``mhd_roe_1D`` and the Classic solver, which have all three dimensions of each vector."""
+    """From ``mhd_roe_1D`` and the Classic solver, whose vectors have three components."""
     solver = pyclaw.ClawSolver1D(riemann.mhd_roe_1D)
     solver.all_bcs = pyclaw.BC.extrap
     solution = pyclaw.Solution(8, pyclaw.Domain([0.0], [1.0], [num_cells]))

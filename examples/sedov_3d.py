@@ -1,4 +1,4 @@
-"""Sedov's spherical blast: the 3D Euler equations as an Equation, kept positive by solver.bounds."""
+"""Sedov's spherical blast: the 3D Euler equations as an Equation, kept positive by bounds."""
 
 from math import sqrt
 from typing import Any
@@ -62,7 +62,7 @@ def setup(num_cells: int = 48, tfinal: float = 1.0, **options: Any) -> Any:
 
 
 def shock_radius(solution: Any, density: Array) -> float:
-    """Where the mean density of thin shells falls halfway from its peak to that of the gas at rest."""
+    """Where the mean density of thin shells falls halfway from its peak to that of still gas."""
     x = solution.patch.dimensions[0].centers
     radius = np.linalg.norm(np.meshgrid(x, x, x), axis=0).ravel()
     shell = (2 * radius / (x[1] - x[0])).astype(int)

@@ -22,7 +22,8 @@ _OPTION, _PREFIX = "time_integrator=", "solver."
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m ssplmm_claw",
-        usage="%(prog)s (--list | script.py [time_integrator=SSPMSV43] [solver.<name>=<value> ...] [key=value ...])",
+        usage="%(prog)s (--list | script.py [time_integrator=SSPMSV43] "
+        "[solver.<name>=<value> ...] [key=value ...])",
         description=__doc__,
         epilog=f"time_integrator is {CHOICES}. It overrules the script's own choice, as does "
         "solver.<name>=<value> for any other attribute, such as solver.bounds=positive. "

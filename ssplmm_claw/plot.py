@@ -13,7 +13,7 @@ _CLOSE_UP_STEPS = 30
 
 
 def step_sizes(histories: Mapping[str, Any]) -> Figure:
-    """Step size and CFL number against time, with a close-up of the start, for labelled histories."""
+    """Step size and CFL number against time, and their start, for labelled histories."""
     figure, axes = plt.subplots(
         2, 2, figsize=(9, 5), sharex="col", width_ratios=(2.5, 1), layout="constrained"
     )

@@ -33,7 +33,7 @@ def log(x: float) -> float:
 
 
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """An even number of coefficients, highest first. In pairs, the chain of steps is half as long."""
+    """An even number of coefficients, highest first. Pairs halve the chain of steps."""
     total, square = coefficients[0] * x + coefficients[1], x * x
     for k in range(2, len(coefficients), 2):
         total = total * square + (coefficients[k] * x + coefficients[k + 1])

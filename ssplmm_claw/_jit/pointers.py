@@ -69,7 +69,7 @@ def read(_: Any, pointer: Any, stride: Any, count: Any) -> Any:
     result = vector_type(count.literal_value)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        entries = _entries(builder, *arguments[:2], len(result))
+        entries = _entries(builder, arguments[0], arguments[1], len(result))
         return context.make_tuple(builder, result, [builder.load(entry) for entry in entries])
 
     return result(pointer, types.intp, count), build
@@ -80,7 +80,7 @@ def write(_: Any, pointer: Any, stride: Any, values: Any) -> Any:
     """Put a tuple of floats at places ``stride`` apart."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        entries = _entries(builder, *arguments[:2], len(values))
+        entries = _entries(builder, arguments[0], arguments[1], len(values))
         for value, entry in zip(cgutils.unpack_tuple(builder, arguments[2]), entries, strict=True):
             builder.store(value, entry)
         return context.get_dummy_value()
@@ -149,7 +149,7 @@ from_bits = _reinterpreted("from_bits", types.int64, types.float64)
 
 @intrinsic
 def call(_: Any, address: Any, values: Any) -> Any:
-    """Call what ``address_of`` compiled, with a tuple of arguments. It must return and raise nothing."""
+    """Call what ``address_of`` compiled, with a tuple. It must return and raise nothing."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kinds = tuple(values)

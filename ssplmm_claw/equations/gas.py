@@ -101,16 +101,10 @@ def hlle_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, a
 
     They are not the true ones, and both use the left pressure. Where one is NaN, Roe's serves.
     """
-    roe, volume_l, volume_r = (
-        roe_average(q_l, q_r, aux_l, aux_r, p, axis),
-        1.0 / q_l[0],
-        1.0 / q_r[0],
-    )
-    u_l, u_r, pressure = (
-        q_l[1 + axis] * volume_l,
-        q_r[1 + axis] * volume_r,
-        _pressure(q_l, volume_l, p),
-    )
+    roe = roe_average(q_l, q_r, aux_l, aux_r, p, axis)
+    volume_l, volume_r = 1.0 / q_l[0], 1.0 / q_r[0]
+    u_l, u_r = q_l[1 + axis] * volume_l, q_r[1 + axis] * volume_r
+    pressure = _pressure(q_l, volume_l, p)
     c_l = sqrt((p.gamma - 1.0) * (q_l[-1] + pressure) * volume_l - 0.5 * u_l * u_l)
     c_r = sqrt((p.gamma - 1.0) * (q_r[-1] + pressure) * volume_r - 0.5 * u_r * u_r)
     return fan(lesser(u_l - c_l, roe[axis] - roe[-3]), greater(u_r + c_r, roe[axis] + roe[-3]))

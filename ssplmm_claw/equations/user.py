@@ -47,10 +47,11 @@ class Equation:
             raise ValueError(f"num_eqn must be a positive integer, not {num_eqn!r}.")
         if not (flux is None) == (speeds is None) != (riemann is None):
             raise ValueError("An Equation takes both flux and speeds, or else riemann alone.")
-        self.num_eqn = int(num_eqn)
-        self.flux, self.speeds = plain_function("flux", flux), plain_function("speeds", speeds)
-        self.riemann = plain_function("riemann", riemann)
-        self.positive = plain_function("positive", positive)
+        self.num_eqn: int = int(num_eqn)
+        self.flux: Any = plain_function("flux", flux)
+        self.speeds: Any = plain_function("speeds", speeds)
+        self.riemann: Any = plain_function("riemann", riemann)
+        self.positive: Any = plain_function("positive", positive)
         self.__name__ = "Equation"  # PyClaw asks a Riemann solver for its name
 
     def __repr__(self) -> str:

@@ -39,7 +39,7 @@ def flux_at(q: Vector, u: float, p: Any, axis: int) -> Vector:
 
 
 def roe_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Vector:
-    """Roe's velocities and wave speed, the slow and the fast wave's amplitude, and u on the left."""
+    """Roe's velocities and wave speed, the slow and fast waves' amplitudes, and u on the left."""
     inverse = 1.0 / (q_l[0] * q_r[0])
     left, right = scaled(q_r[0] * inverse, q_l[1:]), scaled(q_l[0] * inverse, q_r[1:])
     velocity = plus(left, share_of_right(q_l[0], q_r[0]), minus(right, left))

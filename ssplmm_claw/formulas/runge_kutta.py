@@ -1,4 +1,4 @@
-"""One-step methods, to start a run or on their own, as convex combinations of forward Euler steps."""
+"""One-step methods, to start a run or on their own, as convex combinations of Euler steps."""
 
 from typing import NamedTuple
 

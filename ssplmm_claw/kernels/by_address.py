@@ -55,12 +55,8 @@ def fortran_faces(
     sizes[1] = sizes[6] = n - 1
     block = num_eqn * _CELLS
     low = at(table, _ARRAYS)
-    high, amdq, apdq, waves = (
-        at(low, block),
-        at(low, 2 * block),
-        at(low, 3 * block),
-        at(low, 4 * block),
-    )
+    high, waves = at(low, block), at(low, 4 * block)
+    amdq, apdq = at(low, 2 * block), at(low, 3 * block)
     s = at(waves, num_waves * block)
     aux = at(s, num_waves * _CELLS)
 
@@ -96,8 +92,8 @@ def fortran_faces(
         _call(header[_SOLVE], header[_HAS_AXIS], sizes, inner)
     for c in range(num_eqn):
         for i in range(n - 1):
-            k = (i + _GHOST) * num_eqn + c
-            flux[(num_eqn + c) * ROW + i] -= amdq[k] if header[_TFLUCT] else amdq[k] + apdq[k]
+            j = (i + _GHOST) * num_eqn + c
+            flux[(num_eqn + c) * ROW + i] -= amdq[j] if header[_TFLUCT] else amdq[j] + apdq[j]
 
 
 def _call(address: int, has_axis: int, sizes: Pointer, arrays: tuple[Pointer, ...]) -> None:

@@ -9,6 +9,8 @@ from .._jit.pointers import Pointer, at, no_overlap, on_the_stack, read, read_li
 from .._jit.tuples import filled, greater, lesser, minus, plus, scaled
 from .rows import ROW, whole_vectors
 
+_ABSENT: Any = None  # Numba prunes the branches that would call it
+
 
 class Layout(NamedTuple):
     """What the cells hold."""
@@ -23,8 +25,8 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
     """The row kernel for a law's ``face_flux`` or ``riemann``, along one axis."""
     num_eqn, num_aux, capacity = layout
     width, has_capacity, has_fix = num_eqn + law.extra_edges, capacity >= 0, law.fix is not None
-    is_suspect, correction = law.fix or (None, None)
-    first_stage, kept = law.first_stage or (None, 0)
+    is_suspect, correction = law.fix or (_ABSENT, _ABSENT)
+    first_stage, kept = law.first_stage or (_ABSENT, 0)
     is_staged, room, sides = kept > 0, (kept + 1) * ROW, 1 + (law.face_flux is None)
     solve, outputs = _solver(law), sides * num_eqn
 
@@ -33,7 +35,7 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
         aux = num_eqn * ROW + i
         return a, b, read(at(before, aux), ROW, num_aux), read(at(after, aux), ROW, num_aux)
 
-    def joined(sides: Any, p: Any, axis: int, stage: Pointer) -> Any:
+    def joined(sides: Any, p: Any, axis: Any, stage: Pointer) -> Any:
         if is_staged:
             return sides + (p, axis, read(stage, ROW, kept))
         return sides + (p, axis)

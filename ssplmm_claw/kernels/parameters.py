@@ -60,4 +60,4 @@ def is_parameter(name: object, value: Any) -> bool:
 
 @cache
 def _named(*names: str) -> Any:
-    return namedtuple("problem_data", names)  # type: ignore[misc]
+    return namedtuple("problem_data", names)

@@ -93,7 +93,7 @@ def _indicator(curvature: float, slope: float) -> float:
 
 
 def _blend(weights: Vector, d1: float, d2: float, d3: float, d4: float) -> Vector:
-    """The three parabolas, weighted 3 w0 : 6 w1 : w2 at the low edge and the reverse at the high."""
+    """The three parabolas, weighted 3 w0 : 6 w1 : w2 at the low edge, reversed at the high."""
     w0, w1, w2 = weights
     first, middle, last = 1.5 * w0, 3.0 * w1, 1.5 * w2
     low = first * (4.0 * d2 - d1) + middle * (d3 + 2.0 * d2) + w2 * (2.5 * d3 - d4)

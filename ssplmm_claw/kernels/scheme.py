@@ -71,7 +71,7 @@ class Scheme:
         num_eqn, num_aux, _ = self._cells
         q_maps, aux_maps = self._maps(q_axes, num_eqn), self._maps(aux_axes, num_aux)
         maps = [np.column_stack([q, aux[:, 0]]) for q, aux in zip(q_maps, aux_maps, strict=True)]
-        self._first_cell = sum(each[rows.GHOST] for each in maps)[::2]
+        self._first_cell = np.sum([each[rows.GHOST] for each in maps], axis=0)[::2]
         self._calls = []
         for each in self._passes:
             scale = np.array([self._scales[axis] for axis in each.axes[:2]])
@@ -102,7 +102,8 @@ class Scheme:
         return [first, self._pass((0, 2, 1), 0, z, two_sided, True, given)] if z else [first]
 
     def _fortran_passes(self, routine: by_address.Routine) -> list[_Pass]:
-        faces, passes = address_of(by_address.fortran_faces, rows.FACES), []
+        faces = address_of(by_address.fortran_faces, rows.FACES)
+        passes: list[_Pass] = []
         for axes in ((0, 1, 2), (1, 0, 2), (2, 0, 1))[: self._num_dim]:
             table = by_address.table_for(routine, self._cells, axes[0], self._num_dim)
             passes.append(self._pass(axes, faces, 0, True, bool(passes), table))
@@ -142,12 +143,8 @@ class Scheme:
         header[: entries.LOAD] = *self._cells[:2], self._block, tiles, len(boxes)
         header[list(each.kernels)] = list(each.kernels.values())
         header[entries.RECONSTRUCTIONS] = len(self._reconstructions)
-        parts = [
-            header,
-            self._reconstructions,
-            np.ravel(boxes),
-            *(maps[a].ravel() for a in each.axes),
-        ]
+        parts: list[Any] = [header, self._reconstructions, np.ravel(boxes)]
+        parts += [maps[axis].ravel() for axis in each.axes]
         starts = np.cumsum([len(part) for part in parts])
         header[entries.BOXES] = starts[1]
         for k, axis in enumerate(each.axes):

@@ -63,7 +63,7 @@ def solve(
         A further bound on the step.
     rtol, atol : float or array_like, optional
         Shorten the steps until the root mean square of each one's error, relative to
-        ``atol + rtol * abs(u)``, is below 1. If only ``rtol`` is given, ``atol`` is ``rtol / 1000``.
+        ``atol + rtol * abs(u)``, is below 1. By default ``atol`` is ``rtol / 1000``.
 
     Returns
     -------

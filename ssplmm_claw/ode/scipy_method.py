@@ -17,6 +17,9 @@ from ..stepping.errors import StepError
 from ..stepping.point import Point
 from .problem import EulerBound, Ode, Rate
 
+#: A step's start, its end, its piece, and whether that is rough.
+_Taken = tuple[Point, Point, Piece, bool]
+
 
 class SSPMSV(OdeSolver):
     """SSP multistep methods for ``solve_ivp(f, span, y0, method=SSPMSV, h_fe=...)``.
@@ -41,6 +44,7 @@ class SSPMSV(OdeSolver):
     step_history : StepHistory
     """
 
+    t: float
     y: NDArray[Any]
 
     def __init__(
@@ -72,14 +76,14 @@ class SSPMSV(OdeSolver):
         method = method_with(steps, order)
         self._stepper = self._ode.stepper(method, max_step, rtol, atol, recycle=False)
         self.step_history = self._stepper.history
-        # Of each step since ``t_old``: its start, its end, its piece, and whether that is rough.
-        self._taken: list[tuple[Point, Point, Piece, bool]] = []
+        self._taken: list[_Taken] = []  # since t_old
         self._finer: FinerStart | None = None
         self._dense: DenseOutput | None = None
         self._y_old = self.y
 
     def _step_impl(self) -> tuple[bool, str | None]:
-        stepper, direction, taken = self._stepper, self._ode.direction, []
+        stepper, direction = self._stepper, self._ode.direction
+        taken: list[_Taken] = []
         now, end = direction * self.t, direction * self.t_bound
         if end < now:
             return False, f"t_bound = {self.t_bound} lies behind t = {self.t}."

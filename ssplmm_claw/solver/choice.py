@@ -63,7 +63,7 @@ def check_bed(solver: Any, state: Any, share: Share) -> None:
     if solver.bounds is None and highest != -minus_lowest and share.ranks.rank == 0:
         warnings.warn(
             "The bed is not flat, and in SharpClaw this Riemann solver does not keep a lake at "
-            "rest. Set solver.bounds = 'positive' for the well-balanced scheme with wetting and drying.",
+            "rest. Set solver.bounds = 'positive' for the well-balanced scheme, with shores.",
             RuntimeWarning,
             stacklevel=1,
         )

@@ -81,10 +81,8 @@ class CompiledBackend:
             return self._scheme.rate(u, self._share.cells.aux(state), f)
         self._share.halo.around(solver._apply_bcs, solver, state)
         self._numbers.update(state)
-        q, aux = (
-            self._flat("qbc", solver, state.num_eqn),
-            self._flat("auxbc", solver, self._num_aux),
-        )
+        q = self._flat("qbc", solver, state.num_eqn)
+        aux = self._flat("auxbc", solver, self._num_aux)
         return self._scheme.rate(q, aux, f)
 
     def _flat(self, name: str, solver: Any, count: int) -> Array:

@@ -41,3 +41,13 @@ def tiny_steps(solver: Any, point: Point, usual: str) -> str:
         return "The tolerance cannot be met: raise solver.rtol or solver.atol."
     cause = " or a source term drives it out of solver.bounds" if solver.bounds is not None else ""
     return f"The solution probably blows up{cause}. {usual}"
+
+
+def too_many_steps(point: Point, steps: int, t_start: float) -> StepError:
+    message = (
+        f"At t = {point.t:.8g} the run has taken solver.max_steps = {steps} steps since "
+        f"t = {t_start:.8g}. Raise it, or set it to None."
+    )
+    if point.limit is Limit.STIFF_SOURCE:
+        message += f" A stiff source term sets the steps. {STIFF}"
+    return StepError(message)

@@ -1,4 +1,4 @@
-"""``solver.manning``. Taken implicitly, it keeps its balance with the slope and needs no short step."""
+"""``solver.manning``. Taken implicitly, it balances the slope and needs no short step."""
 
 from typing import Any
 

@@ -124,26 +124,23 @@ def _explain(error: Exception, role: str, function: Any, state: Any) -> None:
 
 
 def _check_result(role: str, function: Any, result: Any, num_eqn: int) -> None:
-    vector = f"a tuple of {num_eqn} number{'s, one for each component' if num_eqn > 1 else ', such as (f,)'}"
+    vector = f"a tuple of {num_eqn} numbers, one for each component"
+    if num_eqn == 1:
+        vector = "a tuple of 1 number, such as (f,)"
     if role == "riemann":
         wanted = f"(amdq, apdq, speed), where amdq and apdq are each {vector}"
         is_valid = isinstance(result, tuple) and len(result) == 3 and _are_numbers(result[2:], 1)
         is_valid = is_valid and all(_are_numbers(part, num_eqn) for part in result[:2])
     elif role == "speeds":
-        wanted, is_valid = (
-            "a tuple of 2 numbers, the slowest and the fastest",
-            _are_numbers(result, 2),
-        )
+        wanted = "a tuple of 2 numbers, the slowest and the fastest"
+        is_valid = _are_numbers(result, 2)
     elif role == "positive":
         wanted, is_valid = "a tuple of numbers, such as (q[0],)", _are_numbers(result, None)
     else:
         wanted, is_valid = vector, _are_numbers(result, num_eqn)
     if not is_valid:
-        found = (
-            f"a tuple of length {len(result)}"
-            if isinstance(result, tuple)
-            else f"a {type(result).__name__}"
-        )
+        found = f"a {type(result).__name__}"
+        found += f" of length {len(result)}" if isinstance(result, tuple) else ""
         raise ValueError(
             f"{_all({role: function})} returns {found}, {_plain(result)}. It must return {wanted}."
         )

@@ -88,7 +88,8 @@ def check_scheme(solver: Any, state: Any) -> None:
     if not hasattr(solver.rp, routine_name(solver.num_dim)):
         raise ValueError(
             f"solver.rp = {solver.rp!r} is no {solver.num_dim}D Fortran Riemann solver. Pass one "
-            "from clawpack.riemann or an Equation, or for a Python function set kernel_language = 'Python'."
+            "from clawpack.riemann or an Equation, or for a Python function set "
+            "kernel_language = 'Python'."
         )
     if lim_type != 3 and solver.fmod in (None, sharpclaw_module(f"sharpclaw{solver.num_dim}")):
         where = " unless solver.fmod has eigenvectors, as euler_sharpclaw1 does"

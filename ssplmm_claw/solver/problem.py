@@ -121,10 +121,10 @@ class Problem:
             self._compiled = None
         elif self._compiled is None or self._compiled.function is not solver.source:
             self._compiled = CompiledSource(solver, state, self.share, self.numbers)
-        has_callback = solver.dq_src is not None and not self.backend.includes_source
-        self._callback = (
-            self._callback or CallbackSource(state, self.share) if has_callback else None
-        )
+        if solver.dq_src is None or self.backend.includes_source:
+            self._callback = None
+        elif self._callback is None:
+            self._callback = CallbackSource(state, self.share)
         self._sources = [source for source in (self._compiled, self._callback) if source]
         if solver.manning is None:
             self._friction = None
@@ -153,7 +153,8 @@ class Problem:
 
     def _rates(self, point: Point) -> list[float]:
         """Fills in the point. Returns the sizes of the components and of their sources, if any."""
-        solver, state, sizes = self.solver, self.state, []
+        solver, state = self.solver, self.state
+        sizes: list[float] = []
         rate = self.backend.rate(solver, state, point.u, point.f)
         if not rate < inf:
             raise failures.not_finite(

@@ -18,11 +18,8 @@ def run_with_checkpoints(controller: Any, path: str | PathLike[str]) -> dict[str
         raise ValueError(
             "Checkpoints need one of ssplmm_claw's solvers, or ssplmm_claw.register()."
         )
-    style, out_times, write_functionals = (
-        controller.output_style,
-        controller.out_times,
-        controller.write_F,
-    )
+    style, out_times = controller.output_style, controller.out_times
+    write_functionals = controller.write_F
     times = out_times
     if style == 1:
         times = np.linspace(solution.t, controller.tfinal, controller.num_output_times + 1)

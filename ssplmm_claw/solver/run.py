@@ -9,8 +9,7 @@ import numpy as np
 
 from .._checks import positive
 from .._types import Array
-from ..stepping.errors import StepError
-from ..stepping.point import Limit, Point
+from ..stepping.point import Point
 from ..stepping.stepper import Stepper
 from ..stepping.tolerance import tolerance_from
 from . import failures
@@ -179,13 +178,7 @@ class Run:
         steps = edits = 0
         while True:
             if steps >= most_steps:
-                is_stiff = stepper.newest.limit is Limit.STIFF_SOURCE
-                raise StepError(
-                    f"At t = {stepper.newest.t:.8g} the run has taken solver.max_steps = "
-                    f"{most_steps} steps since t = {t_start:.8g}. Raise it, or set it to None."
-                    + f" A stiff source term sets the steps. {failures.STIFF}"
-                    * is_stiff
-                )
+                raise failures.too_many_steps(stepper.newest, steps, t_start)
             point = stepper.advance(t_out)
             steps += 1
             t = point.t

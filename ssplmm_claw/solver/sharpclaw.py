@@ -185,9 +185,8 @@ class _Multistep(stock.SharpClawSolver):
         elif tend is None or not tend <= solution.t:
             self._turn(self._run.evolve, self, solution, None if tend is None else float(tend))
             if tend is not None:
-                notebook.frame = 1 + (
-                    solution.start_frame if notebook.frame is None else notebook.frame
-                )
+                last = solution.start_frame if notebook.frame is None else notebook.frame
+                notebook.frame = last + 1
         return self.status
 
     def save_checkpoint(self, solution: Any, path: str | PathLike[str]) -> None:
@@ -218,11 +217,9 @@ class _Multistep(stock.SharpClawSolver):
     def dq(self, state: Any) -> Any:
         """As in PyClaw. Its own integrators get ``source`` this way too."""
         increment = super().dq(state)
-        return (
-            increment
-            if self._stock_source is None
-            else increment + self._stock_source.increment(state, self.dt)
-        )
+        if self._stock_source is None:
+            return increment
+        return increment + self._stock_source.increment(state, self.dt)
 
     def dq_hyperbolic(self, state: Any) -> Any:
         """``dt`` times the right-hand side without its source, from the active back end."""
@@ -309,10 +306,8 @@ class _Multistep(stock.SharpClawSolver):
         state.set_num_ghost(self.num_ghost)
         if (backend.reads_state or self.step_source) and share.ranks.size == 1:
             share.halo.allocate(self, state)  # callbacks may look at qbc and auxbc
-        self._run, self.active_backend = (
-            Run(self, problem, self._notebook, checkpoint.beginning_of(self, state)),
-            backend.name,
-        )
+        self._run = Run(self, problem, self._notebook, checkpoint.beginning_of(self, state))
+        self.active_backend = backend.name
 
     def _set_fortran_parameters(self, *unused: Any) -> None:
         """``Workspace`` does this, for each call."""

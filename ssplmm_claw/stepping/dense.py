@@ -59,7 +59,8 @@ class FinerStart:
         self._stepper.start(begin.t, begin.u, h).lag = begin.lag
 
     def pieces_to(self, end: Point) -> list[Piece]:
-        stepper, control, pieces = self._stepper, self._stepper.control, []
+        stepper, control = self._stepper, self._stepper.control
+        pieces: list[Piece] = []
         while not pieces or pieces[-1].end < end.t:
             if len(stepper.past) == control.method.steps:
                 control.h_max = max(control.h_max, end.h)

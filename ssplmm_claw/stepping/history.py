@@ -76,7 +76,7 @@ class StepTable:
         return names[self._column("limited_by").astype(int)]
 
     def to_csv(self, path: str | PathLike[str]) -> None:
-        """Write the rows at full precision, under a line of column names, without ``limited_by``."""
+        """Write the rows at full precision, under their column names, without ``limited_by``."""
         rows = np.array(self._values).reshape(-1, len(COLUMNS))[:, : len(_IN_CSV)]
         np.savetxt(path, rows, fmt="%.17g", delimiter=",", header=",".join(_IN_CSV), comments="")
 

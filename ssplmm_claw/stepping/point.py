@@ -59,10 +59,13 @@ class Point:
 
 
 class RightHandSide(Protocol):
-    #: ``(t, dt, u)``: advances u in place by a source that is not part of f.
-    flow: Callable[[float, float, Array], None] | None
-    #: ``(weight, u)``: adds ``weight`` times a further source, taken at the result, in place.
-    implicit: Callable[[float, Array], None] | None
+    @property
+    def flow(self) -> Callable[[float, float, Array], None] | None:
+        """``(t, dt, u)``: advances u in place by a source that is not part of f."""
+
+    @property
+    def implicit(self) -> Callable[[float, Array], None] | None:
+        """``(weight, u)``: adds ``weight`` times a further source, taken at the result."""
 
     def evaluate(self, point: Point, stage: bool) -> None:
         """Set ``f``, ``h_fe``, ``limit`` and ``cfl_rate``, or raise StepError.

@@ -38,11 +38,8 @@ def read(stepper: Stepper, saved: Any, field: Callable[[str], Array]) -> Callabl
     """Reads what ``describe`` gave, or None. Returns what puts it in place."""
     if saved is None:
         return stepper.forget
-    if (
-        not 0
-        < len(saved["points"])
-        <= max(stepper.control.method.steps, stepper.control.method.order)
-    ):
+    method = stepper.control.method
+    if not 0 < len(saved["points"]) <= max(method.steps, method.order):
         raise ValueError("it has too many past states")
     past = []
     for entry in saved["points"]:
@@ -51,11 +48,8 @@ def read(stepper: Stepper, saved: Any, field: Callable[[str], Array]) -> Callabl
         for name in _OF_A_POINT:
             setattr(point, name, float(entry[name]))
         point.limit = Limit(entry["limit"])
-    control, hint, plan = (
-        {name: saved["control"][name] for name in _OF_THE_CONTROL},
-        tuple(saved["hint"]),
-        None,
-    )
+    control = {name: saved["control"][name] for name in _OF_THE_CONTROL}
+    hint, plan = tuple(saved["hint"]), None
     if saved["plan"] is not None:
         h, formula, limit = saved["plan"]
         plan = h, formula and (*formula[:2], *map(tuple, formula[2:])), Limit(limit)

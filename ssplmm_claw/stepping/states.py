@@ -18,7 +18,7 @@ StageCheck = Callable[[Point], float | None]
 
 
 class States:
-    """With ``recycle``, a released point's arrays are used again, so that steps allocate nothing."""
+    """With ``recycle``, a released point's arrays are used again, so steps allocate nothing."""
 
     def __init__(self, rhs: RightHandSide, size: int, recycle: bool) -> None:
         self.threads = 1

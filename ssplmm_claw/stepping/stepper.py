@@ -19,7 +19,8 @@ class Stepper:
     """Takes SSP steps, and reaches output times by side steps that the run does not go on from.
 
     Nothing changes until a step is accepted, so after any exception the run can continue.
-    A state has ``size`` values. With ``recycle``, the arrays of a point are reused once the stepper has moved past it.
+    A state has ``size`` values. With ``recycle``, the arrays of a point are reused once the
+    stepper has moved past it.
     """
 
     def __init__(

@@ -220,7 +220,7 @@ def failed_save():
 
 def frames():
     (claw := shallow_water.setup(21, 0.2, use_petsc=True, write_frames=True)).run()
-    frame = type(claw.solution)(10, path=claw.outdir, file_format="petsc", read_aux=False)
+    frame = type(claw.solution)(10, path=claw.outdir, file_format="petsc", file_prefix="claw")
     return bool(np.array_equal(frame.q, claw.solution.q)), frame.t
 
 

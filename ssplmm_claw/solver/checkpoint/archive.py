@@ -56,11 +56,9 @@ def write(
                 os.replace(folder / "new", path)
                 _sync_folder(path.parent)
     finally:
-        # With those that killed writers left behind.
-        for stale in (
-            path.parent.glob(glob.escape(f".{path.name}.partial-") + "*") if ranks.rank == 0 else ()
-        ):
-            shutil.rmtree(stale, ignore_errors=True)
+        if ranks.rank == 0:  # with those that killed writers left behind
+            for stale in path.parent.glob(glob.escape(f".{path.name}.partial-") + "*"):
+                shutil.rmtree(stale, ignore_errors=True)
 
 
 def _write_members(
@@ -96,12 +94,10 @@ def _fill(slab: Array, first: int, box: Any, source: Path | Array) -> None:
     if begin < end:
         shape = (len(slab), *sizes[:-1], end - begin)
         start, count = (begin - lower[-1]) * prod(shape[:-1]), prod(shape)
-        is_file = isinstance(source, Path)
-        part = (
-            np.fromfile(source, count=count, offset=8 * start)
-            if is_file
-            else np.asarray(source)[start : start + count]
-        )
+        if isinstance(source, Path):
+            part = np.fromfile(source, count=count, offset=8 * start)
+        else:
+            part = source[start : start + count]
         inside = [slice(a, a + n) for a, n in zip(lower[:-1], sizes, strict=False)]
         slab[:, *inside, begin - first : end - first] = part.reshape(shape, order="F")
 
@@ -168,7 +164,7 @@ class Reader:
         return own
 
     def _seek(self, name: str) -> tuple[tuple[int, ...], bool, Any]:
-        """To a member's values. Returns their shape, whether they are in Fortran order, and type."""
+        """To a member's values. Returns their shape, whether in Fortran order, and type."""
         with as_damage():
             info = self._members[f"{name}.npy"]
             self._file.seek(info.header_offset + 26)  # the lengths of the name and the extra field

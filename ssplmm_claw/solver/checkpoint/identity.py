@@ -50,7 +50,7 @@ def require_same(saved: dict[str, dict[str, Any]], ours: dict[str, dict[str, Any
 
 
 def sample_of(state: Any, run: Run) -> dict[str, Any]:
-    """Arguments for the user's plain functions: near one cell's, but with no zeros to hide a term."""
+    """Arguments for the user's plain functions: near one cell's, with no zeros to hide a term."""
     cells = run.share.cells
     q = cells.flat(state.q)[: state.num_eqn]
     q = q + (np.abs(q).max() or 1.0) * 1e-3 * np.arange(1, q.size + 1)
@@ -62,10 +62,11 @@ def sample_of(state: Any, run: Run) -> dict[str, Any]:
 def values_at(sample: dict[str, Any], solver: Any) -> list[float]:
     """What those functions give. Unlike their code, it outlasts a new Python or a new comment."""
     functions = functions_of(solver.rp) if isinstance(solver.rp, Equation) else {}
-    functions["source"] = plain_function("solver.source", solver.source)
+    if solver.source is not None:
+        functions["source"] = plain_function("solver.source", solver.source)
     values: list[float] = []
     for role, function in functions.items():
-        for axis in range(solver.num_dim if function else 0):
+        for axis in range(solver.num_dim):
             with suppress(Exception):
                 values += np.hstack(call_plainly(role, function, axis=axis, **sample)).tolist()
     return values

@@ -51,14 +51,11 @@ class RoutineBackend(CompiledBackend):
         warn_of_faults(solver)
         module, num_dim = solver.rp, solver.num_dim
         self._guard = Guard(module, num_dim) if stop_test(module, num_dim) else None
-        address = (
-            self._guard.address
-            if self._guard
-            else address_in(getattr(module, routine_name(num_dim)))
-        )
-        tfluct = (
-            address_in(getattr(solver.tfluct, f"tfluct{num_dim}")) if solver.tfluct_solver else 0
-        )
+        address, tfluct = address_in(getattr(module, routine_name(num_dim))), 0
+        if self._guard is not None:
+            address = self._guard.address
+        if solver.tfluct_solver:
+            tfluct = address_in(getattr(solver.tfluct, f"tfluct{num_dim}"))
         super().__init__(solver, state, share, numbers, Routine(address, tfluct, solver.num_waves))
 
     def thread_count(self) -> int:

@@ -85,7 +85,7 @@ def _guard(arguments: Any, axis: int) -> None:
     meqn, mwaves, maux, mbc, mx, ql, qr, aux, _, _, s, amdq, apdq = arguments[-13:]
     reals = pointer_named("ssplmm_claw_guard")
     context = pointer_to(np.int64, reals)
-    size, first, last = np.intp(meqn[0]), np.intp(mbc[0]), np.intp(mbc[0] + mx[0])
+    size, first, last = meqn[0] + 0, mbc[0] + 0, mbc[0] + mx[0]  # sums have 64 bits
     for i in range(first, last + 1 if context[_TEST] else 0):
         if not _is_physical(at(qr, (i - 1) * size), at(ql, i * size), size, context):
             for m in range(first * size, (last + 1) * size):

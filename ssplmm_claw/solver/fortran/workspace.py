@@ -66,6 +66,9 @@ class Workspace:
         # No reconstruction sets the outermost edges, yet a Riemann solver may stop over them.
         cell = state.q[(slice(None), *[0] * (state.q.ndim - 1), None)]
         workspace.ql[...] = workspace.qr[...] = cell
+        # Some Riemann solvers leave a speed or a fluctuation unset, which SharpClaw then uses.
+        for name in ("s", "wave", "amdq", "apdq", "amdq2", "apdq2"):
+            getattr(workspace, name)[...] = 0.0
         self._seeded = True
 
     def call(self, function: Callable[[Any], Any], state: Any) -> Any:

@@ -43,19 +43,15 @@ class SharedProblem(Problem):
             flags = [stale, self.forget, point.redo, bool(sizes), -self.limits[0], -self.limits[1]]
             sizes = sizes or [0.0] * (2 * self.share.cells.shape[0])
             rows = ranks.rows([point.limit, -point.h_fe, point.cfl_rate, *flags, *sizes], failure)
-            _, least, rate, any_stale, forget, redo, has_sizes, h_max, cfl_max, *sizes = rows.max(
-                axis=0
-            ).tolist()
+            _, least, rate, *most = rows.max(axis=0).tolist()
+            any_stale, forget, redo, has_sizes, h_max, cfl_max, *sizes = most
             if not any_stale:
                 break
             halo.always_exchange_aux()
             stale = False
         halo.hold_aux(self.state)
-        point.cfl_rate, point.h_fe, point.limit = (
-            rate,
-            -least,
-            Limit(int(rows[rows[:, 1].argmax(), 0])),
-        )
+        point.cfl_rate, point.h_fe = rate, -least
+        point.limit = Limit(int(rows[rows[:, 1].argmax(), 0]))
         control.h_max, control.cfl_max = -h_max, -cfl_max
         self.forget, point.redo = bool(forget), bool(redo)
         watcher.coefficients_vary |= point.redo
