@@ -17,20 +17,24 @@ def samples(page):
     return "".join(map(textwrap.dedent, blocks))
 
 
-@pytest.mark.parametrize("page", ["usage", "methods", "bounds", "ode"])
+PAGES = sorted(page.stem for page in (ROOT / "docs").glob("*.rst") if samples(page))
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_the_samples_of_a_page_run_as_one_script(page):
     code = samples(ROOT / "docs" / f"{page}.rst")
     assert "assert" in code
     python("-c", code)
 
 
-def test_no_sample_is_left_out():
-    pages = {page.stem for page in (ROOT / "docs").glob("*.rst") if samples(page)}
-    assert pages == {"usage", "methods", "bounds", "ode"}
+def test_the_equation_of_the_readme_runs():
+    code = samples(ROOT / "README.rst").split("\n\n", 1)[1]
+    assert "Equation" in code
+    python("-c", code + "assert solution.t > 0 and abs(solution.q[1]).max() > 0.1")
 
 
 def test_the_two_lines_of_the_readme_switch_a_script():
-    first, second = samples(ROOT / "README.rst").strip().splitlines()
+    first, second = samples(ROOT / "README.rst").strip().splitlines()[:2]
     script = f"""
 {first}
 from clawpack.pyclaw.examples.burgers_1d import burgers_1d

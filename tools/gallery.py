@@ -7,6 +7,7 @@ from PIL import Image
 PICTURES = (
     *("advection_convergence", "burgers_solution", "burgers_steps", "woodward_colella_solution"),
     *("shallow_water_solution", "shallow_water_steps", "shock_bubble_solution", "sedov_solution"),
+    *("sedov_3d_solution", "brio_wu_solution", "relaxation", "beach", "conical_island"),
     *("orders", "step_recursion", "work_precision"),
 )
 

@@ -192,7 +192,7 @@ def communication():
 
 
 def resumed(use_petsc):
-    """Goes on from a checkpoint to the next of three times, and saves one."""
+    """Goes on for a while from the checkpoint, if there is one, and saves it."""
     claw = conical_island.setup(24, use_petsc=use_petsc == "petsc")
     solver, solution = claw.solver, claw.solution
     solution.grid.gauges.clear()

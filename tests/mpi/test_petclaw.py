@@ -117,7 +117,7 @@ def test_a_run_resumes_on_any_number_of_ranks():
         with np.load("ck") as saved:
             return saved["q"], saved["steps"]
 
-    np.testing.assert_equal(final(4, 3, 0), final(0, 0, 2))
+    np.testing.assert_equal(final(0, 4, 3, 0), final(0, 0, 0, 0))
 
 
 def test_a_save_that_fails_on_one_rank_fails_on_all_and_loses_nothing():

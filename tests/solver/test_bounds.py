@@ -231,3 +231,21 @@ def test_refusals(name, initial, options, message):
     solver, solution = problem(name, 10, initial, **options)
     with pytest.raises(ValueError, match=message):
         solver.evolve_to_time(solution, 0.1)
+
+
+def test_hll_cures_the_carbuncle():
+    """Quirk's test: a Mach 6 shock along the grid meets a little noise."""
+
+    def crossflow(bounds):
+        solver, _ = problem("euler_4wave_2D", (4, 4), np.add, bounds=bounds, lim_type=1, limiters=4)
+        solver.bc_lower = solver.bc_upper = [pyclaw.BC.extrap, pyclaw.BC.wall]
+        solution = pyclaw.Solution(4, pyclaw.Domain([0, 0], [300, 10], [300, 10]))
+        solution.problem_data["gamma"], x = 1.4, solution.grid.p_centers[0]
+        behind = x < 20
+        solution.q[[0, 1, 3]] = gas(1 + 4.268 * behind, 5.752 * behind, 1 + 40.83 * behind)
+        solution.q[2] = 0.0
+        solution.q[0, 20:30] += np.random.default_rng(0).uniform(-1e-3, 1e-3, (10, 10))
+        solver.evolve_to_time(solution, 35.0)
+        return np.abs(solution.q[2] / solution.q[0]).max()
+
+    assert crossflow("positive") < 0.01 < 0.5 < crossflow(None)
