@@ -20,9 +20,18 @@ _SHARED = (
 )
 
 
+class _Seeded3D(stock.SharpClawSolver3D):
+    """``euler_3D`` would stop over edge values that SharpClaw never sets."""
+
+    def setup(self, solution: Any) -> None:
+        super().setup(solution)
+        self.fmod.workspace.ql[...] = self.fmod.workspace.qr[...] = solution.q[:, 0, 0, :1]
+
+
 def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
     """With the same method at the same CFL number. Only one may be set up at a time."""
-    twin = getattr(stock, f"SharpClawSolver{ours.num_dim}D")(ours.rp, claw_package=package)
+    kind = _Seeded3D if ours.num_dim == 3 else getattr(stock, f"SharpClawSolver{ours.num_dim}D")
+    twin = kind(ours.rp, claw_package=package)
     for name in _SHARED:
         setattr(twin, name, getattr(ours, name))
     if ours.source is not None:

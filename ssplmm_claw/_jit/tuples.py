@@ -127,3 +127,19 @@ def _chooser(comparison: str) -> Any:
 
 # Of two floats. One instruction each, unlike min and max. If either is NaN they give the second.
 lesser, greater = _chooser("<"), _chooser(">")
+
+
+def or_else(function: Any, otherwise: Vector) -> Any:
+    """``function`` of a tuple of arguments, which returns ``otherwise`` where it would raise.
+
+    A row kernel cannot pass an exception on. And a ``try`` in its loop would keep that scalar.
+    """
+
+    def guarded(arguments: Any) -> Vector:
+        try:
+            result = function(*arguments)
+        except Exception:
+            result = otherwise
+        return result
+
+    return guarded

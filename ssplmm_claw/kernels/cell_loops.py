@@ -9,7 +9,7 @@ from numba import prange, types
 
 from .._jit import VECTOR, address_of, compiled
 from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, start_of, write
-from .._jit.tuples import Vector, bumped, filled, floats, greater, minus, plus, scaled
+from .._jit.tuples import Vector, bumped, floats, greater, minus, or_else, plus, scaled
 from .._types import Array
 from .faces import Layout
 from .rows import ROW, TILE, largest
@@ -75,7 +75,7 @@ def _drive(
 def source_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
     """Adds ``source(q, aux, p, x, t)`` to f. Tallies each component's size, then its source's."""
     num_eqn, num_aux, _ = layout
-    rate_at = _rate(source, num_dim)
+    rate_at = _rate(source, num_eqn, num_dim)
 
     def add_source(
         u: Pointer,
@@ -109,7 +109,7 @@ def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) ->
     The parameters begin with where those moves start, and then their lengths.
     """
     num_eqn, num_aux, _ = layout
-    rate_at = _rate(source, num_dim)
+    rate_at = _rate(source, num_eqn, num_dim)
 
     def probe_source(
         u: Pointer,
@@ -158,13 +158,11 @@ def update_loop(update: Any, num_eqn: int, pattern: Any) -> Any:
     return update_cells
 
 
-def _rate(source: Any, num_dim: int) -> Any:
+def _rate(source: Any, num_eqn: int, num_dim: int) -> Any:
+    guarded = or_else(lambda q, aux, p, x, t: floats(source(q, aux, p, x, t)), (nan,) * num_eqn)
+
     def rate_at(q: Vector, aux: Vector, p: Any, x: float, rest: Vector) -> Vector:
-        try:
-            rate = floats(source(q, aux, p, (x, rest[0], rest[1])[:num_dim], rest[2]))
-        except Exception:
-            rate = filled(q, nan)
-        return rate
+        return guarded((q, aux, p, (x, rest[0], rest[1])[:num_dim], rest[2]))
 
     return rate_at
 

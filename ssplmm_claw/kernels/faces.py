@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.pointers import Pointer, at, no_overlap, on_the_stack, read, read_like, write
-from .._jit.tuples import filled, greater, lesser, minus, plus, scaled
+from .._jit.tuples import greater, lesser, minus, or_else, plus, scaled
 from .rows import ROW, whole_vectors
 
 _ABSENT: Any = None  # Numba prunes the branches that would call it
@@ -28,7 +28,8 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
     is_suspect, correction = law.fix or (_ABSENT, _ABSENT)
     first_stage, kept = law.first_stage or (_ABSENT, 0)
     is_staged, room, sides = kept > 0, (kept + 1) * ROW, 1 + (law.face_flux is None)
-    solve, outputs = _solver(law), sides * num_eqn
+    prepare = or_else(first_stage, (nan,) * kept)
+    solve = or_else(_solver(law), (nan,) * (sides * num_eqn + 1))
 
     def face_at(left: Pointer, right: Pointer, before: Pointer, after: Pointer, i: int) -> Any:
         a, b = read(at(left, i), ROW, width), read(at(right, i), ROW, width)
@@ -56,20 +57,14 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
         lanes, stage, marked = whole_vectors(n), at(marks, ROW), 0
         if is_staged:
             for i in range(lanes):
-                try:
-                    found = first_stage(*(face_at(left, right, before, after, i) + (p, axis)))
-                except Exception:
-                    found = filled(read(stage, ROW, kept), nan)
-                write(at(stage, i), ROW, found)
+                plain = face_at(left, right, before, after, i) + (p, axis)
+                write(at(stage, i), ROW, prepare(plain))
         for i in range(lanes):
             face = joined(face_at(left, right, before, after, i), p, axis, at(stage, i))
-            try:
-                values, fastest = solve(
-                    face, read(at(far, i), ROW, width), read(at(after, i), ROW, num_eqn)
-                )
-            except Exception:
-                values, fastest = filled(read(flux, ROW, outputs), nan), 0.0
-            write(at(flux, i), ROW, values)
+            beyond = read(at(far, i), ROW, width), read(at(after, i), ROW, num_eqn)
+            found = solve((face,) + beyond)
+            write(at(flux, i), ROW, found[:-1])
+            fastest = found[-1]
             if has_capacity:
                 fastest /= lesser(face[2][capacity], face[3][capacity])
             speed[i] = greater(fastest, speed[i])
@@ -90,10 +85,15 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
 
 
 def _solver(law: Any) -> Any:
-    """From a face, and the far edge and the mean of the cell after it: the fluxes and the speed."""
+    """From a face, and the far edge and the mean of the cell after it: the fluxes, then the speed."""
     face_flux, riemann = law.face_flux, law.riemann
     if face_flux is not None:
-        return lambda face, far, mean: face_flux(*face)
+
+        def through(face: Any, far: Any, mean: Any) -> Any:
+            flux, speed = face_flux(*face)
+            return flux + (speed,)
+
+        return through
 
     def second_solve(low: Any, high: Any, mean: Any, aux: Any, p: Any, axis: int) -> Any:
         amdq, apdq, _ = riemann(low, high, aux, aux, p, axis)
@@ -104,6 +104,6 @@ def _solver(law: Any) -> Any:
     def leaving_and_entering(face: Any, far: Any, mean: Any) -> Any:
         amdq, apdq, speed = riemann(*face)
         _, low, _, aux, p, axis = face[:6]
-        return amdq + minus(scaled(-1.0, apdq), interior(low, far, mean, aux, p, axis)), speed
+        return amdq + minus(scaled(-1.0, apdq), interior(low, far, mean, aux, p, axis)) + (speed,)
 
     return leaving_and_entering
