@@ -5,12 +5,12 @@ from typing import Any
 import numba
 
 from .cache import DiskCache, one_at_a_time
-from .plain import OPTIONS, self_contained
+from .plain import OPTIONS, digest, self_contained
 
 #: In signatures, a contiguous array of float64.
 VECTOR = numba.float64[::1]
 
-_results: dict[tuple[str, Any], Any] = {}
+_results: dict[tuple[str, str, Any], Any] = {}
 
 
 def is_disabled() -> bool:
@@ -40,9 +40,9 @@ def c_address_of(function: Any, signature: Any) -> int:
 def _compile(function: Any, signature: Any, variant: str, **options: bool) -> Any:
     if is_disabled():
         raise ValueError("This run needs compiled code, which NUMBA_DISABLE_JIT forbids: unset it.")
-    copy = self_contained(function, variant)
-    key = copy.__qualname__, signature
+    key = digest(function), variant, signature
     if key not in _results:
+        copy = self_contained(function, variant)
         dispatcher = numba.jit(**{**OPTIONS, **options})(copy)
         with one_at_a_time():
             dispatcher._cache = DiskCache.of(copy)

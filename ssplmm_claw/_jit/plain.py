@@ -169,6 +169,7 @@ def _names(code: CodeType) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return tuple(sorted(names)), tuple(sorted(attributes))
 
 
+@lru_cache(maxsize=4096)
 def _code_text(code: CodeType) -> str:
     constants = [_code_text(c) if isinstance(c, CodeType) else repr(c) for c in code.co_consts]
     parts = code.co_code, code.co_exceptiontable, code.co_names, code.co_varnames, code.co_argcount
