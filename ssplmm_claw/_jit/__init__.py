@@ -44,7 +44,7 @@ def _compile(function: Any, signature: Any, variant: str, **options: bool) -> An
     if key not in _results:
         copy = self_contained(function, variant)
         dispatcher = numba.jit(**{**OPTIONS, **options})(copy)
-        with one_at_a_time():
+        with one_at_a_time(key[0]):
             dispatcher._cache = DiskCache.of(copy)
             dispatcher.compile(signature)
         (_results[key],) = dispatcher.overloads.values()

@@ -73,15 +73,16 @@ class DiskCache(caching.FunctionCache):
 
 
 @contextmanager
-def one_at_a_time() -> Iterator[None]:
-    """While one process compiles, the others wait and then find its result."""
+def one_at_a_time(digest: str) -> Iterator[None]:
+    """While one process compiles this function, the others wait and then find its result."""
     with _in_this_process, ExitStack() as stack:
         folder = _folder()
         with suppress(ImportError, OSError):  # Windows, or a file system without locks
             import fcntl
 
             if folder is not None:
-                fcntl.flock(stack.enter_context(open(folder / "lock", "a")), fcntl.LOCK_EX)
+                lock = stack.enter_context(open(folder / f"lock-{digest[0]}", "a"))
+                fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 
@@ -93,7 +94,7 @@ def _folder() -> Path | None:
         folder = Path(root, "ssplmm_claw", _version())
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            (folder / "lock").touch()
+            (folder / "writable").touch()
             return folder
     return None
 

@@ -18,7 +18,7 @@ class Cells:
     def __init__(self, state: Any, petsc: bool) -> None:
         grid, patch = state.grid, state.patch
         self.shape = (state.num_eqn, *grid.num_cells)
-        self._petsc, self._num_aux = petsc, state.num_aux
+        self._petsc, self._aux_shape = petsc, (state.num_aux, *grid.num_cells)
         self._lower, self._widths = np.array(patch.lower_global), np.array(patch.delta)
         #: The global index of the first cell.
         self.offset = np.rint((grid.lower - self._lower) / self._widths).astype(int)
@@ -34,11 +34,11 @@ class Cells:
 
     def aux(self, state: Any) -> Array:
         """Flat, and a view where possible."""
-        if not self._num_aux:
+        if not self._aux_shape[0]:
             return _NO_AUX
-        if np.shape(aux := state.aux) != (shape := (self._num_aux, *self.shape[1:])):
-            raise ValueError(f"state.aux must have the shape {shape}, not {np.shape(aux)}.")
-        return np.asarray(aux, dtype=float).ravel(order="F")
+        if (aux := np.asarray(state.aux, float)).shape != self._aux_shape:
+            raise ValueError(f"state.aux must have the shape {self._aux_shape}, not {aux.shape}.")
+        return aux.ravel("F")
 
     def centres(self) -> list[Array]:
         """Along each axis, with the same bits however the grid is divided."""

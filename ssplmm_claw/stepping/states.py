@@ -1,6 +1,7 @@
 """New states from old ones: by a multistep formula, or by the stages of a Runge–Kutta step."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -53,19 +54,18 @@ class States:
             stages[0].notes = old.notes
             flow(old.t, 0.5 * h, stages[0].u)
             retry = check(stages[0])
-        for number, row in enumerate(method.rows, start=1):
+        for row, finished in zip(method.rows, _finished_stages(method), strict=True):
             if retry is not None:
                 break
             stage = Point(min(t, old.t + row.c * h), h, self._take(), RECYCLED, stages[-1].notes)
             h_beta = tuple([h * beta for beta in row.beta])
             self._combine(stage.u, stages, row.stages, row.alpha, h_beta)
-            for used in row.stages:
-                is_done = not any(used in later.stages for later in method.rows[number:])
-                if is_done and stages[used] is not old:
+            for used in finished:
+                if stages[used] is not old:
                     self.release(stages[used])
             stage.f = self._take()
             stages.append(stage)
-            if number < len(method.rows):
+            if row is not method.rows[-1]:
                 retry = check(stage)
         for earlier in stages[:-1]:
             if earlier is not old:
@@ -132,3 +132,10 @@ class States:
 
     def _take(self) -> Array:
         return self._spare.pop() if self._spare else np.empty(self._size)
+
+
+@cache
+def _finished_stages(method: RungeKutta) -> list[list[int]]:
+    """For each row, the stages that it is the last to use."""
+    last = {stage: row for row in method.rows for stage in row.stages}
+    return [[stage for stage in row.stages if last[stage] is row] for row in method.rows]
