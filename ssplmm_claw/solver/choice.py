@@ -19,6 +19,10 @@ from .run_numbers import Numbers
 from .share import Share
 
 _log = logging.getLogger("pyclaw.solver")
+_NOT_BUILT_IN = (
+    "this Riemann solver is not built in, and its Fortran takes most of the time",
+    "write it as an ssplmm_claw.Equation, or choose SSP104 with solver.backend = 'compiled'",
+)
 
 
 def choose_backend(
@@ -32,7 +36,7 @@ def choose_backend(
     if solver.backend == "clawpack":
         obstacle = "solver.backend says so", "set it to 'auto'"
     if obstacle is not None:
-        _refuse_or_report(solver, method, *obstacle, share.ranks.rank == 0)
+        _refuse_or_report(solver, method, share, *obstacle)
         check_for_kernels(solver, state)
         return ClawpackBackend(solver, share), None
     law = physics.law_of(solver, state)
@@ -42,6 +46,7 @@ def choose_backend(
                 "solver.bounds needs this Riemann solver's own num_eqn, and no solver.tfluct of "
                 "yours. Change that, or set solver.bounds = None."
             )
+        _warn_if_slower(solver, method, share, "may", *_NOT_BUILT_IN, "compiled")
         return RoutineBackend(solver, state, share, numbers), None
     functions = functions_of(solver.rp) if isinstance(solver.rp, Equation) else {}
     mistakes.try_out(functions, numbers.available(state), state, share.cells)
@@ -69,7 +74,7 @@ def check_bed(solver: Any, state: Any, share: Share) -> None:
         )
 
 
-def _refuse_or_report(solver: Any, method: Method, reason: str, remedy: str, speaks: bool) -> None:
+def _refuse_or_report(solver: Any, method: Method, share: Share, reason: str, remedy: str) -> None:
     needs = {
         "solver.bounds": solver.bounds is not None,
         "solver.weno_weights": solver.weno_weights != "js" and solver.lim_type != 1,
@@ -82,13 +87,20 @@ def _refuse_or_report(solver: Any, method: Method, reason: str, remedy: str, spe
                 f"{name} needs the compiled kernels, which cannot serve: {reason}. "
                 f"Do without it, or {remedy}."
             )
-    if solver.backend == "auto" and speaks:
+    if solver.backend == "auto" and share.ranks.rank == 0:
         _log.info(f"Using Clawpack's kernels, not the compiled ones: {reason}.")
-        if is_slower_than_ssp104(solver, method):
-            warnings.warn(
-                f"{method.name} will be slower than PyClaw's SSP104 here, because the compiled "
-                f"kernels cannot serve: {reason}. For speed, {remedy}. To keep things as they "
-                "are without this notice, set solver.backend = 'clawpack'.",
-                RuntimeWarning,
-                stacklevel=1,
-            )
+    reason = f"the compiled kernels cannot serve: {reason}"
+    _warn_if_slower(solver, method, share, "will", reason, remedy, "clawpack")
+
+
+def _warn_if_slower(
+    solver: Any, method: Method, share: Share, verb: str, reason: str, remedy: str, backend: str
+) -> None:
+    if solver.backend == "auto" and share.ranks.rank == 0 and is_slower_than_ssp104(solver, method):
+        warnings.warn(
+            f"{method.name} {verb} be slower than PyClaw's SSP104 here, because {reason}. "
+            f"For speed, {remedy}. To keep things as they are without this notice, set "
+            f"solver.backend = {backend!r}.",
+            RuntimeWarning,
+            stacklevel=1,
+        )

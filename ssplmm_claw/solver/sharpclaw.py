@@ -62,8 +62,8 @@ class _Multistep(stock.SharpClawSolver):
         ``source(q, aux, p, x, t)``: a source term as a rate, for one cell. It is compiled.
     step_source : callable or None
         ``(solver, state, dt)``: advances ``state.q`` in place by a source alone, as for Classic.
-    source_split : {1, 2}
-        Accepted for the sake of Classic's scripts; it has no effect.
+    source_split, dimensional_split, transverse_waves, order
+        Accepted for the sake of Classic's scripts. They have no effect.
     manning : float, array or None
         Manning's n for shallow water, in SI units.
     rtol, atol : float, array or None
@@ -97,7 +97,7 @@ class _Multistep(stock.SharpClawSolver):
         self.weno_weights = "js"
         self.source: Callable[..., Any] | None = None
         self.step_source: Callable[[Any, Any, float], Any] | None = None
-        self.source_split = 1
+        self.source_split, self.dimensional_split, self.transverse_waves, self.order = 1, True, 1, 2
         self.manning: Any = None
         self.rtol: Any = None
         self.atol: Any = None

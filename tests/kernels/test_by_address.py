@@ -84,7 +84,8 @@ def test_a_users_own_module(drift, has_tfluct, capacity):
 def test_a_users_own_module_conserves(drift):
     solver, solution = drifting(drift)
     totals = solution.q.sum(axis=1)
-    solver.evolve_to_time(solution, 0.2)
+    with pytest.warns(RuntimeWarning, match="may be slower.*not built in.*Equation"):
+        solver.evolve_to_time(solution, 0.2)
     assert solver.active_backend == "compiled"
     np.testing.assert_allclose(solution.q.sum(axis=1), totals, rtol=1e-13)
 

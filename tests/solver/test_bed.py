@@ -1,6 +1,7 @@
 """Water over a bed, against exact solutions."""
 
 import warnings
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import TVD, problem, sine, single_steps
 
+import ssplmm_claw
 from ssplmm_claw.examples import beach
 
 BC, GRAVITY = pyclaw.BC, 9.81
@@ -197,3 +199,21 @@ def test_without_the_switch_only_an_uneven_bed_gets_a_notice(name):
     solver, solution = lake(20, lambda x: -1, lambda x: 0, name, bounds=None)
     with warnings.catch_warnings(action="error"):
         solver.evolve_to_time(solution, 0.01)
+
+
+@pytest.mark.parametrize("num_dim", [1, 2])
+def test_a_script_for_classic_needs_only_the_class_and_the_switch(num_dim, monkeypatch):
+    def surface(**attributes):
+        module = import_module(f"clawpack.pyclaw.examples.shallow_{num_dim}d.sill")
+        claw = module.setup(kernel_language="Fortran")
+        for name, value in attributes.items():
+            setattr(claw.solver, name, value)
+        initial = claw.solution.q[0].copy()
+        claw.output_format, claw.tfinal = None, 0.2 * claw.tfinal
+        claw.run()
+        return claw.solution.q[0] - initial
+
+    expected = surface()
+    ours = getattr(ssplmm_claw, f"SharpClawSolver{num_dim}D")
+    monkeypatch.setattr(pyclaw, f"ClawSolver{num_dim}D", ours)
+    assert np.abs(surface(bounds="positive") - expected).sum() < 0.1 * np.abs(expected).sum()
