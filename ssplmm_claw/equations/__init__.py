@@ -1,7 +1,6 @@
 """Physics only: a file for each family, as plain functions of one cell or one interface."""
 
 from . import acoustics, bed, elastic, gas, scalar, water
-from .law import Entry, Law
 
 #: Under the names of Clawpack's Riemann solvers, whose results the plain laws reproduce.
 BUILT_IN = {
@@ -15,11 +14,11 @@ BUILT_IN = {
     "burgers_3D": scalar.conserved(scalar.burgers_3d),
     "traffic_1D": scalar.conserved(scalar.traffic),
     "cubic_1D": scalar.conserved(scalar.cubic),
-    "acoustics_1D": Entry(Law(2, acoustics.uniform)),
-    "acoustics_2D": Entry(Law(3, acoustics.uniform)),
-    "acoustics_variable_1D": Entry(Law(2, riemann=acoustics.by_impedance, num_aux=2)),
-    "vc_acoustics_2D": Entry(Law(3, riemann=acoustics.by_density, num_aux=2)),
-    "vc_acoustics_3D": Entry(Law(4, riemann=acoustics.by_impedance, num_aux=2)),
+    "acoustics_1D": acoustics.homogeneous(1),
+    "acoustics_2D": acoustics.homogeneous(2),
+    "acoustics_variable_1D": acoustics.variable(acoustics.by_impedance, 1),
+    "vc_acoustics_2D": acoustics.variable(acoustics.by_density, 2),
+    "vc_acoustics_3D": acoustics.variable(acoustics.by_impedance, 3),
     "nonlinear_elasticity_fwave_1D": elastic.p_system(elastic.exponential_or_linear, 1, 3),
     "psystem_fwave_1D": elastic.p_system(elastic.polytropic_gas, 1, 1),
     "psystem_2D": elastic.p_system(elastic.by_number, 2, 3),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .._jit.tuples import Vector, bumped, filled
+from .law import Entry, Function, Law, longitudinal
 
 
 def uniform(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
@@ -35,3 +36,11 @@ def _fluctuations(
 
 def _wave(q: Vector, axis: int, pressure: float, velocity: float) -> Vector:
     return (pressure,) + bumped(filled(q[1:], -0.0), axis, velocity)
+
+
+def homogeneous(num_dim: int) -> Entry:
+    return Entry(Law(num_dim + 1, uniform, reads=longitudinal))
+
+
+def variable(riemann: Function, num_dim: int) -> Entry:
+    return Entry(Law(num_dim + 1, riemann=riemann, reads=longitudinal, num_aux=2))

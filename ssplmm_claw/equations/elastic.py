@@ -10,7 +10,7 @@ import numpy as np
 
 from .._jit.elementary import exp, log
 from .._jit.tuples import Vector, bumped, filled, greater
-from .law import Entry, Function, Law
+from .law import Entry, Function, Law, longitudinal
 
 _TENTH = float(np.float32(0.1))  # Clawpack's constant is in single precision
 
@@ -58,4 +58,5 @@ def p_system(material: Function, num_dim: int, num_aux: int) -> Entry:
     ) -> Vector:
         return material(q_l[0], aux_l, p) + material(q_r[0], aux_r, p)
 
-    return Entry(Law(num_dim + 1, f_wave_flux, first_stage=(both_sides, 6), num_aux=num_aux))
+    law = Law(num_dim + 1, f_wave_flux, first_stage=(both_sides, 6), num_aux=num_aux)
+    return Entry(law._replace(reads=longitudinal))

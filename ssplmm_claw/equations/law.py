@@ -41,6 +41,9 @@ class Law(NamedTuple):
     edges: Function | None = None
     #: How many values ``edges`` gives beyond the components.
     extra_edges: int = 0
+    #: ``(component, axis) -> bool``, if some components play no part along some axes. Their edge
+    #: values are then not computed.
+    reads: Callable[[int, int], bool] | None = None
     #: The fewest aux fields that it needs.
     num_aux: int = 0
 
@@ -56,3 +59,8 @@ class Entry(NamedTuple):
 
     plain: Law | None
     bounded: Law | None = None
+
+
+def longitudinal(component: int, axis: int) -> bool:
+    """``reads``, for a scalar and a velocity whose waves leave the transverse velocities alone."""
+    return component in (0, 1 + axis)

@@ -58,7 +58,11 @@ class Scheme:
         loops = [each.loop for each in components]
         if edges is not None:
             loops = [reconstruction.cell_loop(edges, cells.num_eqn, cells.num_aux, pattern)]
-        self._reconstructions = [address_of(loop, rows.RECONSTRUCT) for loop in loops]
+        addresses = [address_of(loop, rows.RECONSTRUCT) for loop in loops]
+        is_read = getattr(law, "reads", None) or (lambda component, axis: True)
+        self._reconstructions = [
+            [address * is_read(k, axis) for k, address in enumerate(addresses)] for axis in range(3)
+        ]
         self._limit = 0
         if limit is not None:
             self._limit = address_of(bounds.limit_loop(limit, cells, pattern), rows.LIMIT)
@@ -142,8 +146,9 @@ class Scheme:
         header = np.zeros(entries.RECONSTRUCT, dtype=np.intp)
         header[: entries.LOAD] = *self._cells[:2], self._block, tiles, len(boxes)
         header[list(each.kernels)] = list(each.kernels.values())
-        header[entries.RECONSTRUCTIONS] = len(self._reconstructions)
-        parts: list[Any] = [header, self._reconstructions, np.ravel(boxes)]
+        header[entries.RECONSTRUCTIONS] = len(self._reconstructions[0])
+        along, across, _ = (self._reconstructions[axis] for axis in each.axes)
+        parts: list[Any] = [header, along + across, np.ravel(boxes)]
         parts += [maps[axis].ravel() for axis in each.axes]
         starts = np.cumsum([len(part) for part in parts])
         header[entries.BOXES] = starts[1]

@@ -23,7 +23,8 @@ LOAD, LOAD_AUX, LIMIT, ALONG, ACROSS, STORE = range(5, 11)
 #: and where in the plan their map begins. It gives each cell's place in q, the component that
 #: changes sign, and its place in aux.
 CELLS, F_STRIDE, MAP = 11, 14, 17
-#: Where each thread's first and last tile, row and plane begin; and how many kernels reconstruct.
+#: Where each thread's first and last tile, row and plane begin; how many kernels reconstruct; and
+#: their addresses, along the rows and then across them.
 BOXES, RECONSTRUCTIONS, RECONSTRUCT = range(20, 23)
 
 # One thread's scratch, in blocks. The last holds rows of speeds and checks.
@@ -97,9 +98,8 @@ def _sweep_tile(
             _load_row(arrays, plan, e, first, width, loaded, plane)
         if lag and bottom - 2 <= j < top:
             high, other = other, high
-            _edges(
-                (at(a, 2), at(b, 2), at(c, 2), at(d, 2), at(e, 2)), low, high, plan, width, given
-            )
+            stencil = at(a, 2), at(b, 2), at(c, 2), at(d, 2), at(e, 2)
+            _edges(stencil, low, high, plan, 1, width, given)
             if j >= bottom - 1:
                 below, above = above, below
                 cells, speed = (at(b, 2), at(c, 2)), at(tally, _Y_SPEED)
@@ -109,7 +109,7 @@ def _sweep_tile(
         ghost = j == -1 or j == plan[CELLS + 1]
         if plan[ALONG] and (inside or ghost):
             stencil = row, at(row, 1), at(row, 2), at(row, 3), at(row, 4)
-            _edges(stencil, low, other, plan, width, given)
+            _edges(stencil, low, other, plan, 0, width, given)
             edges, cells = (other, at(low, 1), at(other, 1)), (at(row, 2), at(row, 3))
             call(plan[ALONG], edges + cells + (flux, at(tally, _X_SPEED), width + 1, given))
         if inside:
@@ -147,12 +147,14 @@ def _load(kernel: int, row: Pointer, places: Pointer, cells: Pointer, count: int
 
 
 def _edges(
-    stencil: Any, low: Pointer, high: Pointer, plan: Pointer, width: int, given: Pointer
+    stencil: Any, low: Pointer, high: Pointer, plan: Pointer, way: int, width: int, given: Pointer
 ) -> None:
     (a, b, c, d, e), lanes = stencil, whole_vectors(width + 2)
+    kernels = at(plan, RECONSTRUCT + way * plan[RECONSTRUCTIONS])
     for component in range(plan[RECONSTRUCTIONS]):
         k = component * ROW
         rows = at(a, k), at(b, k), at(c, k), at(d, k), at(e, k), at(low, k), at(high, k)
-        call(plan[RECONSTRUCT + component], rows + (lanes, given))
+        if kernels[component]:
+            call(kernels[component], rows + (lanes, given))
     if plan[LIMIT]:
         call(plan[LIMIT], (c, low, high, lanes, given))
