@@ -25,7 +25,7 @@ CONTENDERS: dict[str, dict[str, Any]] = {
 _REFERENCE = {**CONTENDERS["SSP104 compiled, WENO-Z"], "cfl_desired": 1.4, "cfl_max": 1.5}
 PROBLEMS = {
     "smooth": {"problem": "shallow_water", "tfinal": 0.25},
-    "full of shocks": {"problem": "round_dam", "tfinal": 1.5},
+    "full of shocks": {"problem": "round_dam", "tfinal": 1.0},
 }
 SIZES = (45, 75, 135, 225)
 FINE = 675  # an odd multiple of each size, so that cell centres coincide

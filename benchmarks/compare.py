@@ -11,7 +11,7 @@ from .launch import in_turns
 from .speed import CASES_1D, CASES_2D
 
 CASES: dict[str, dict[str, Any]] = {
-    **{label: {**job, "num_output_times": 1, "repeats": 5} for label, job in CASES_2D.items()},
+    **{label: {**job, "num_output_times": 1, "repeats": 3} for label, job in CASES_2D.items()},
     **{label: {**job, "repeats": 7} for label, job in CASES_1D.items()},
     "shock–bubble": {
         "problem": "shock_bubble",

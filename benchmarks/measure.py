@@ -12,17 +12,20 @@ from typing import Any
 
 import numpy as np
 
+from ssplmm_claw.solver.fortran.turn import Turn
+from ssplmm_claw.solver.problem import Problem
+
 from . import problems
 from .stock import classic_twin, stock_twin
 
+_PARTS = {"kernels": (Turn, "increment"), "stiffness": (Problem, "_heed_stiffness")}
 
-def build(problem: str, stock: bool | str = False, trusted: bool = False, **options: Any) -> Any:
+
+def build(problem: str, stock: bool | str = False, **options: Any) -> Any:
     setup = getattr(problems, problem, None)
     if not callable(setup):
         setup = import_module(f"ssplmm_claw.examples.{problem}").setup
     claw = setup(**options)
-    if trusted:
-        claw.solver.dt_fe_limit = lambda solver, state: np.inf
     if stock == "classic":
         claw.solver = classic_twin(claw.solver)
     elif stock:
@@ -38,17 +41,16 @@ def peak_bytes() -> int:
     return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 
 
-def measure(repeats: int = 1, save: str = "", bare: bool = False, **job: Any) -> dict[str, Any]:
+def measure(repeats: int = 1, save: str = "", timed: str = "", **job: Any) -> dict[str, Any]:
     """The median of some whole runs, set-up included, after a few steps of warming up."""
     claw = build(**job)
     for _ in range(3):
         claw.solver.evolve_to_time(claw.solution)
-    seconds = []
+    seconds, in_part = [], time_part(*_PARTS[timed]) if timed else []
     for _ in range(repeats):
         del claw  # stock PyClaw dies if two of its solvers are set up at once
         gc.collect()
         claw = build(**job)
-        in_kernels = time_kernels(claw.solver) if bare else []
         start = perf_counter()
         claw.run()
         seconds.append(perf_counter() - start)
@@ -60,24 +62,23 @@ def measure(repeats: int = 1, save: str = "", bare: bool = False, **job: Any) ->
     if not job.get("stock") and len(history := solver.step_history):
         # What the CFL number alone would have allowed, at the states of this run.
         result["plain_steps"] = history.cfl.sum() / solver.cfl_fe
-    if bare:
-        result["share_in_kernels"] = sum(in_kernels) / seconds[-1]
+    result["share"] = sum(in_part) / sum(seconds)
     if save:
         np.save(save, q)
     return result
 
 
-def time_kernels(solver: Any) -> list[float]:
-    """A list that will hold the time of each evaluation by PyClaw's own code."""
-    evaluate, seconds = solver._stock_increment, []
+def time_part(owner: type, name: str) -> list[float]:
+    """A list that will hold the time of each call of that method."""
+    method, seconds = getattr(owner, name), []
 
-    def timed(state: Any) -> Any:
+    def timed(*arguments: Any) -> Any:
         start = perf_counter()
-        increment = evaluate(state)
+        result = method(*arguments)
         seconds.append(perf_counter() - start)
-        return increment
+        return result
 
-    solver._stock_increment = timed
+    setattr(owner, name, timed)
     return seconds
 
 

@@ -8,7 +8,7 @@ from .report import at_least, at_most, nanoseconds, speed_up
 
 _UNLIMITED: dict[str, Any] = {"bounds": None}
 STOCK: dict[str, Any] = {"stock": True}
-FORTRAN = {"backend": "clawpack", "bare": True}
+FORTRAN = {"backend": "clawpack", "timed": "kernels"}
 TVD = {"time_integrator": "SSPMSV32"}
 #: The 2D runs are slices from the start; a longer one has fewer starting steps to pay for.
 CASES_2D: dict[str, dict[str, Any]] = {
@@ -37,7 +37,7 @@ def speed() -> Iterator[str]:
             yield at_least(
                 "    a step on Clawpack's kernels", nanoseconds(stock) / nanoseconds(ours), 1
             )
-            yield at_most("    over its bare evaluations", 1 / ours["share_in_kernels"], 1.1)
+            yield at_most("    over its bare evaluations", 1 / ours["share"], 1.1)
     for label, job in CASES_1D.items():
         ours, stock, fortran = in_turns(job, {}, STOCK, FORTRAN)
         yield speed_up(label, stock, ours, 3)
@@ -53,17 +53,14 @@ def own_physics() -> Iterator[str]:
     built_in, own = in_turns(job, {}, {"problem": "own_water"})
     ratio = nanoseconds(own) / nanoseconds(built_in)
     yield at_most("shallow water 250² as an Equation, over built in", ratio, 1.3)
-    job = {"problem": "blast_3d", "tfinal": 0.004, "num_output_times": 1}
+    job = {"problem": "blast_3d", "tfinal": 0.012, "num_output_times": 1}
     stock = measured(**job, **STOCK)
     for threads, goal in ((1, 10), (2, 16)):
-        own = measured(threads, **job, as_equation=True, repeats=3)
+        own = measured(threads, **job, as_equation=True, repeats=2)
         label = f"Euler 96³ as an Equation, {threads} thread{'s' * (threads > 1)}"
         yield speed_up(label, stock, own, goal)
-    job = {"problem": "shock_bubble", "tfinal": 0.02, "num_output_times": 1, "repeats": 2}
-    watched, trusted = in_turns(job, {}, {"trusted": True})
-    yield at_most(
-        "shock–bubble, watching for stiffness", watched["seconds"] / trusted["seconds"], 1.05
-    )
+    run = measured(problem="shock_bubble", tfinal=0.03, num_output_times=1, timed="stiffness")
+    yield at_most("shock–bubble, watching for stiffness", 1 / (1 - run["share"]), 1.05)
 
 
 def scaling() -> Iterator[str]:

@@ -125,6 +125,7 @@ class Scheme:
         cells, adjacent = self._cells, axes[0] == 0
         store = layout.store(cells, two_sided, along != 0, across != 0, adds, adjacent)
         kernels = {entries.ALONG: along, entries.ACROSS: across, entries.LIMIT: self._limit}
+        kernels[entries.SWEEP_BOX] = address_of(entries.sweep_box, entries.BOX_SIGNATURE)
         kernels[entries.STORE] = address_of(store, rows.STORE)
         for entry, count in ((entries.LOAD, cells.num_eqn), (entries.LOAD_AUX, cells.num_aux)):
             kernels[entry] = count and address_of(layout.load(count, adjacent), rows.LOAD)

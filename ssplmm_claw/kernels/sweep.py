@@ -13,19 +13,19 @@ from typing import Any
 from numba import prange, types
 
 from .._jit import VECTOR
-from .._jit.pointers import Pointer, at, call, start_of
+from .._jit.pointers import REALS, Pointer, at, call, start_of
 from .rows import GHOST, LANES, ROW, largest, whole_vectors
 
 # Entries of ``plan``: sizes, and the addresses of the row kernels (0 for none).
 NUM_EQN, NUM_AUX, BLOCK, TILES, THREADS = range(5)
-LOAD, LOAD_AUX, LIMIT, ALONG, ACROSS, STORE = range(5, 11)
+LOAD, LOAD_AUX, LIMIT, ALONG, ACROSS, STORE, SWEEP_BOX = range(5, 12)
 #: For the rows, the planes and the stack of planes: the number of cells, their distance in f,
 #: and where in the plan their map begins. It gives each cell's place in q, the component that
 #: changes sign, and its place in aux.
-CELLS, F_STRIDE, MAP = 11, 14, 17
+CELLS, F_STRIDE, MAP = 12, 15, 18
 #: Where each thread's first and last tile, row and plane begin; how many kernels reconstruct; and
 #: their addresses, along the rows and then across them.
-BOXES, RECONSTRUCTIONS, RECONSTRUCT = range(20, 23)
+BOXES, RECONSTRUCTIONS, RECONSTRUCT = range(21, 24)
 
 # One thread's scratch, in blocks. The last holds rows of speeds and checks.
 RING, LOW, HIGH, OTHER_HIGH, X_FLUX, Y_FLUX, OTHER_Y_FLUX, TALLY, BLOCKS = 0, *range(5, 13)
@@ -33,6 +33,12 @@ _X_SPEED, _Y_SPEED, _CHECK = 0, ROW, 2 * ROW
 _FIRST_GHOST = LANES - 2  # puts the first cell with edges on a vector boundary
 
 SIGNATURE = (VECTOR, VECTOR, VECTOR, types.intp[::1], VECTOR, VECTOR, VECTOR)
+BOX_SIGNATURE = (
+    types.UniTuple(REALS, 5),
+    types.CPointer(types.intp),
+    REALS,
+    types.CPointer(types.intp),
+)
 
 
 def sweep(q: Any, aux: Any, f: Any, plan: Any, scale: Any, given: Any, scratch: Any) -> float:
@@ -40,7 +46,9 @@ def sweep(q: Any, aux: Any, f: Any, plan: Any, scale: Any, given: Any, scratch: 
     threads, size = plan[THREADS], BLOCKS * plan[BLOCK]
     for thread in prange(threads):
         arrays = start_of(q), start_of(aux), start_of(f), start_of(scale), start_of(given)
-        _sweep_box(arrays, start_of(plan), at(start_of(scratch), thread * size), thread)
+        # By address, since Numba compiles a parallel loop's body several times over.
+        box = at(start_of(plan), plan[BOXES] + 6 * thread)
+        call(plan[SWEEP_BOX], (arrays, start_of(plan), at(start_of(scratch), thread * size), box))
     fastest = 0.0
     for index in range(threads):
         result = scratch[index * size + TALLY * plan[BLOCK]]
@@ -50,9 +58,9 @@ def sweep(q: Any, aux: Any, f: Any, plan: Any, scale: Any, given: Any, scratch: 
     return fastest
 
 
-def _sweep_box(arrays: Any, plan: Pointer, work: Pointer, thread: int) -> None:
-    box, scale = at(plan, plan[BOXES] + 6 * thread), arrays[3]
-    tally, fastest = at(work, TALLY * plan[BLOCK]), 0.0
+def sweep_box(arrays: Any, plan: Pointer, work: Pointer, box: Pointer) -> None:
+    """One thread's share."""
+    scale, tally, fastest = arrays[3], at(work, TALLY * plan[BLOCK]), 0.0
     for tile in range(box[0], box[1]):
         first = tile * plan[CELLS] // plan[TILES]
         width = (tile + 1) * plan[CELLS] // plan[TILES] - first
