@@ -85,7 +85,7 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
 
 
 def _solver(law: Any) -> Any:
-    """From a face, and the far edge and the mean of the cell after it: the fluxes, then the speed."""
+    """From a face, and the far edge and the mean of the cell after it: the fluxes and the speed."""
     face_flux, riemann = law.face_flux, law.riemann
     if face_flux is not None:
 

@@ -18,6 +18,7 @@ from ..stepping.point import Point
 _SHARE = 0.5
 _MOVE = 1e-7  # of a component's size
 _GROWTH = 2.0
+_NEGLIGIBLE = 1e-6  # of a component, in one step. Ahead of a wave, such sources keep doubling.
 # Evaluations between probes, for each component: where the source is far from setting the step,
 # and where it is within this factor of that.
 _SELDOM, _OFTEN, _NEAR = 32, 4, 4.0
@@ -35,7 +36,11 @@ def source_bound(point: Point, sizes: list[float], probe: Probe) -> float:
     count = len(sizes) // 2
     sources = sizes[count:]
     rate, wait, *least = point.notes or (0.0, 0.0, *sources)
-    if wait <= 0.0 or any(now > _GROWTH * then for now, then in zip(sources, least, strict=True)):
+    has_grown = any(
+        now > _GROWTH * then and now * point.h_fe > _NEGLIGIBLE * size
+        for size, now, then in zip(sizes[:count], sources, least, strict=True)
+    )
+    if wait <= 0.0 or has_grown:
         rate, least = _rate(point, sizes, probe), sources
         wait = count * (_OFTEN if rate and _NEAR * rate * point.h_fe > _SHARE else _SELDOM)
     point.notes = (rate, wait - 1.0, *map(min, sources, least))
