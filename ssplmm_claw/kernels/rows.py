@@ -5,12 +5,13 @@ the rows apart and vectorise. A block of cells has their components first, and t
 """
 
 from numba import types
+from numba.core.codegen import get_host_cpu_features
 
 from .._jit.pointers import REALS, Pointer, bits_of, from_bits
 
 GHOST = 3
 #: Kernels run over a multiple of this many lanes, so that no scalar loop is left over.
-LANES = 8
+LANES = 8 if "+avx512f" in get_host_cpu_features() else 4
 #: The most cells in a tile's row. With one neighbour on each side they fill whole vectors.
 TILE = 254
 ROW = TILE + 2 + 3 * LANES
