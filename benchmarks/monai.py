@@ -56,6 +56,8 @@ class Tank:
             surfaces.append(surface[self._gauges])
             run_up = max(run_up, surface[self._valley & (state.q[0] > WET)].max(initial=0.0))
         seconds = perf_counter() - start
+        if not np.isfinite(state.q).all():
+            raise SystemExit(f"{type(self.solver).__name__} ended in NaN")
         return (
             seconds,
             np.sqrt(((surfaces - self._data["gauges"].T[kept]) ** 2).mean(axis=0)),
@@ -79,10 +81,11 @@ def ours(data: Any) -> Tank:
 
 
 def classic(data: Any) -> Tank:
-    """With its defaults, it stalls at the shore."""
+    """With its defaults, it stalls at the shore. Unless dry cells are stopped, it ends in NaN."""
 
     def clip(solver: Any, state: Any) -> None:
         np.maximum(state.q[0], 0.0, out=state.q[0])
+        state.q[1:, state.q[0] < WET] = 0.0
 
     solver = pyclaw.ClawSolver2D(riemann.sw_aug_2D)
     solver.dimensional_split, solver.fwave, solver.before_step = False, True, clip
