@@ -46,7 +46,8 @@ def choose_backend(
                 "solver.bounds needs this Riemann solver's own num_eqn, and no solver.tfluct of "
                 "yours. Change that, or set solver.bounds = None."
             )
-        _warn_if_slower(solver, method, share, "may", *_NOT_BUILT_IN, "compiled")
+        if not physics.has_bed(solver):  # for these, check_bed names a better remedy
+            _warn_if_slower(solver, method, share, "may", *_NOT_BUILT_IN, "compiled")
         return RoutineBackend(solver, state, share, numbers), None
     functions = functions_of(solver.rp) if isinstance(solver.rp, Equation) else {}
     mistakes.try_out(functions, numbers.available(state), state, share.cells)
