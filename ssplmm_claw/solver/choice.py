@@ -46,7 +46,7 @@ def choose_backend(
                 "solver.bounds needs this Riemann solver's own num_eqn, and no solver.tfluct of "
                 "yours. Change that, or set solver.bounds = None."
             )
-        if not physics.has_bed(solver):  # for these, check_bed names a better remedy
+        if not physics.has_bed(solver):  # their one notice is check_bed's, if the bed is uneven
             _warn_if_slower(solver, method, share, "may", *_NOT_BUILT_IN, "compiled")
         return RoutineBackend(solver, state, share, numbers), None
     functions = functions_of(solver.rp) if isinstance(solver.rp, Equation) else {}
