@@ -54,3 +54,39 @@ def test_with_numba_switched_off():
     assert float(result.stdout.split()[-1]) == pytest.approx(8.0)
     result = python("-c", RUN.replace("16", "16, bounds=(-1, 2)"), env=environment, check=False)
     assert "ValueError" in result.stderr and "NUMBA_DISABLE_JIT is set" in result.stderr
+
+
+FORK = """
+import os, signal, threading, numba
+from ssplmm_claw._jit import compiled
+
+compiling, forking = threading.Event(), threading.Event()
+os.register_at_fork(before=forking.set)
+
+@numba.extending.intrinsic
+def held_up(_, x):
+    compiling.set()
+    forking.wait()
+    return x(x), lambda context, builder, signature, arguments: arguments[0]
+
+def slow(x):
+    return held_up(x)
+
+def quick(x):
+    return 2 * x
+
+thread = threading.Thread(target=compiled, args=(slow, (numba.float64,)))
+thread.start()
+compiling.wait()
+if os.fork() == 0:
+    signal.alarm(120)  # ends a child that hangs
+    os._exit(int(compiled(slow, (numba.int64,))(1) + compiled(quick, (numba.int64,))(3)))
+thread.join()
+print(os.waitstatus_to_exitcode(os.wait()[1]), compiled(quick, (numba.int64,))(4))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_child_forked_while_another_thread_compiles():
+    Path("script.py").write_text(FORK)
+    assert python("script.py").stdout.split() == ["7", "8"]

@@ -5,11 +5,13 @@ from typing import Any
 import numba
 
 from .cache import DiskCache, one_at_a_time
-from .plain import OPTIONS, digest, self_contained
+from .frozen import OPTIONS, self_contained
+from .plain import Reading
 
 #: In signatures, a contiguous array of float64.
 VECTOR = numba.float64[::1]
 
+#: Numba's dispatchers, which keep alive the arrays that their code reads by address.
 _results: dict[tuple[str, str, Any], Any] = {}
 
 
@@ -40,12 +42,15 @@ def c_address_of(function: Any, signature: Any) -> int:
 def _compile(function: Any, signature: Any, variant: str, **options: bool) -> Any:
     if is_disabled():
         raise ValueError("This run needs compiled code, which NUMBA_DISABLE_JIT forbids: unset it.")
-    key = digest(function), variant, signature
+    reading = Reading(function)
+    key = reading.digests[function], variant, signature
     if key not in _results:
-        copy = self_contained(function, variant)
-        dispatcher = numba.jit(**{**OPTIONS, **options})(copy)
         with one_at_a_time(key[0]):
-            dispatcher._cache = DiskCache.of(copy)
+            copy = self_contained(function, variant, reading)
+            dispatcher = numba.jit(**{**OPTIONS, **options})(copy)
+            dispatcher._cache = DiskCache.of(copy, reading.constants, reading.transient)
             dispatcher.compile(signature)
-        (_results[key],) = dispatcher.overloads.values()
-    return _results[key]
+            # Another thread's code may be running by now, and must stay alive.
+            _results.setdefault(key, dispatcher)
+    (result,) = _results[key].overloads.values()
+    return result

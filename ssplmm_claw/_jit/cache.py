@@ -4,7 +4,6 @@ import hashlib
 import os
 import pickle
 import sys
-import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import ffi
 from numba.core import caching
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
-_announced = False
-_in_this_process = threading.RLock()
+_announced: set[str] = set()
 
 
 class _Checked(caching.CompileResultCacheImpl):
@@ -39,17 +39,26 @@ class DiskCache(caching.FunctionCache):
 
     _impl_class = _Checked
 
+    def __init__(self, function: Any, constants: set[str]) -> None:
+        super().__init__(function)
+        self._constants = constants
+
     @classmethod
-    def of(cls, function: Any) -> Any:
+    def of(cls, function: Any, constants: set[str], transient: set[str]) -> Any:
+        """The sets have the names in a ``Reading`` of the function."""
+        if transient:
+            remark = f"in every run, because code that uses {_listed(transient)} cannot be kept"
+            _announce("your functions", remark)
+            return caching.NullCache()
         folder, usual = _folder(), numba.config.CACHE_DIR
         if folder is not None:
             try:
                 numba.config.CACHE_DIR = str(folder)
                 with suppress(RuntimeError, OSError):
-                    return cls(function)
+                    return cls(function, constants)
             finally:
                 numba.config.CACHE_DIR = usual
-        _announce("no cache folder is writable; set NUMBA_CACHE_DIR to keep them")
+        _announce("kernels", "no cache folder is writable; set NUMBA_CACHE_DIR to keep them")
         return caching.NullCache()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -59,8 +68,14 @@ class DiskCache(caching.FunctionCache):
         except Exception:
             with suppress(OSError):
                 self.flush()
-        if result is None:
-            _announce("this takes a few seconds, and only once")
+        if result is None and self._constants:
+            _announce(
+                "your functions",
+                f"anew for each value of {_listed(self._constants)}; a number in "
+                "state.problem_data, read as p.name, can change without this",
+            )
+        elif result is None:
+            _announce("kernels", "this takes a few seconds, and only once")
         return result
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -75,7 +90,7 @@ class DiskCache(caching.FunctionCache):
 @contextmanager
 def one_at_a_time(digest: str) -> Iterator[None]:
     """While one process compiles this function, the others wait and then find its result."""
-    with _in_this_process, ExitStack() as stack:
+    with global_compiler_lock, ExitStack() as stack:
         folder = _folder()
         with suppress(ImportError, OSError):  # Windows, or a file system without locks
             import fcntl
@@ -84,6 +99,23 @@ def one_at_a_time(digest: str) -> Iterator[None]:
                 lock = stack.enter_context(open(folder / f"lock-{digest[0]}", "a"))
                 fcntl.flock(lock, fcntl.LOCK_EX)
         yield
+
+
+def _before_fork() -> None:
+    """Waits for other threads to finish compiling. A child would keep their locks for ever."""
+    global_compiler_lock.acquire()
+    ffi.lib._lock.__enter__()
+
+
+def _after_fork() -> None:
+    ffi.lib._lock.__exit__(None, None, None)
+    global_compiler_lock.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
+    )
 
 
 def _folder() -> Path | None:
@@ -106,9 +138,12 @@ def _version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 
 
-def _announce(remark: str) -> None:
-    global _announced
+def _listed(names: set[str]) -> str:
+    return ", ".join(sorted(names)[:5]) + ", ..." * (len(names) > 5)
+
+
+def _announce(what: str, remark: str) -> None:
     ranks = (os.environ.get(name, "0") for name in ("OMPI_COMM_WORLD_RANK", "PMI_RANK"))
-    if not _announced and all(rank == "0" for rank in ranks):
-        print(f"ssplmm_claw: compiling kernels ({remark})", file=sys.stderr, flush=True)
-    _announced = True
+    if what not in _announced and all(rank == "0" for rank in ranks):
+        print(f"ssplmm_claw: compiling {what} ({remark})", file=sys.stderr, flush=True)
+    _announced.add(what)

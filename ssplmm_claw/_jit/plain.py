@@ -1,176 +1,148 @@
-"""From a plain function to one that Numba accepts, named after all that decides its result.
+"""A digest of all that decides a plain function's result: its code, helpers and constants.
 
-Numba wants every helper decorated, freezes the constants that a function reads, and notices
-edits only to a function's own file. So a function is copied with its helpers replaced by
-compiled ones, under a name that ends in a digest of its code, its helpers and its constants.
+Only the kinds of value listed in ``Reading._text`` are known by their content. Any other is known
+by its identity, so that code which reads it serves this process alone.
 """
 
-import dis
 import hashlib
-import sys
-import uuid
-from collections.abc import Iterator
-from contextlib import suppress
 from enum import Enum
 from functools import lru_cache
-from numbers import Number
-from types import BuiltinFunctionType, CellType, CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
-import numba
 import numpy as np
+from numba import types
+from numba.experimental.jitclass.base import JitClassType
 
-# Fused multiply-add only: the other fastmath flags would let LLVM drop tests for NaN.
-OPTIONS: dict[str, Any] = {
-    "nopython": True,
-    "error_model": "numpy",
-    "fastmath": {"contract"},
-    "no_cfunc_wrapper": True,
-}
+from . import outside
 
-_LIBRARIES = {"numba", "numpy", "scipy", "math", "cmath", "operator", "random", "builtins"}
-_THIS_PROCESS = uuid.uuid4().hex
+_LITERALS = {type(None), type(...), bool, int, float, complex, str, bytes, slice}
+_LARGEST_EMBEDDED = 10**6  # bytes. Numba compiles in the address of a larger array.
 
-_helpers: dict[str, Any] = {}
+_jitclass_digests: WeakKeyDictionary[type, list[str]] = WeakKeyDictionary()
 
 
 def digest(function: Any) -> str:
     """Changes whenever the function, a helper or a constant that they read does."""
-    return _Reader().digest(function)
-
-
-def self_contained(function: Any, variant: str) -> Any:
-    """A copy for Numba to compile. Its cache does not tell options apart, so ``variant`` does."""
-    return _Reader().copy(function, variant)
+    return Reading(function).digests[function]
 
 
 def attributes_read(*functions: Any) -> set[str]:
     """The names after a dot, in these functions and their helpers."""
-    reader = _Reader()
-    for function in functions:
-        reader.digest(function)
-    return {name for function in reader.digests for name in _names(function.__code__)[1]}
+    return Reading(*functions).attributes
 
 
-class _Reader:
-    """One look at some functions, during which nothing changes."""
+class Reading:
+    """One look at some functions and their helpers, during which nothing changes."""
 
-    def __init__(self) -> None:
+    def __init__(self, *functions: Any, within: tuple[type, ...] = ()) -> None:
         self.digests: dict[FunctionType, str] = {}
+        self.attributes: set[str] = set()
+        #: The names of the user's numbers and arrays, which are compiled in.
+        self.constants: set[str] = set()
+        #: The names of the values that keep the code from serving another process.
+        self.transient: set[str] = set()
+        self._within, self._has_module = within, False
+        # A module may be passed on, so any function may name its members, which may be functions.
+        while True:
+            known = len(self.attributes)
+            for function in functions:
+                self._digest(function)
+            if not self._has_module or len(self.attributes) == known:
+                break
+            self.digests.clear()
 
-    def digest(self, function: Any) -> str:
+    def digest_of(self, value: Any) -> str:
+        """Of a helper or a module that the functions read."""
+        return _hashed(self._text("", value, False))
+
+    def _digest(self, function: Any) -> str:
         if function not in self.digests:
-            self.digests[function] = ""
-            attributes = _names(function.__code__)[1]
-            outside = _globals(function), _cells(function), function.__defaults__ or ()
-            values = (*outside[0].values(), *outside[1], *outside[2])
-            parts = [_code_text(function.__code__), *(self._text(v, attributes) for v in values)]
-            self.digests[function] = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:20]
-        elif not self.digests[function]:
-            raise ValueError(
-                f"{function.__name__} calls itself, which a kernel cannot: use a loop."
-            )
+            self.digests[function] = ""  # ends a recursion
+            self.attributes.update(outside.names_in(function.__code__)[1])
+            is_users, parts = outside.is_users(function), [_code_text(function.__code__)]
+            for name, value in outside.values_read(function).items():
+                parts += name, self._text(name, value, is_users)
+            self.digests[function] = _hashed("\0".join(parts))
         return self.digests[function]
 
-    def copy(self, function: Any, variant: str) -> Any:
-        attributes = _names(function.__code__)[1]
-        names = {key: self._ready(value, attributes) for key, value in _globals(function).items()}
-        # Numba imports a cached function's module, which a script or a notebook may not have.
-        names.update(__name__=__name__, __builtins__=function.__builtins__)
-        cells = tuple(CellType(self._ready(value, attributes)) for value in _cells(function))
-        name = f"{function.__name__.strip('<>')}_{variant}_{self.digest(function)}"
-        copy = FunctionType(function.__code__, names, name, function.__defaults__, cells)
-        copy.__qualname__ = name
-        return copy
-
-    def _ready(self, value: Any, attributes: tuple[str, ...], within: tuple[Any, ...] = ()) -> Any:
-        if (helper := _as_helper(value)) is not None:
-            key = self.digest(helper)
-            if key not in _helpers:
-                # A loop vectorises only if all that it calls is inlined.
-                jit = numba.jit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)
-                _helpers[key] = jit(self.copy(helper, "inline"))
-            return _helpers[key]
-        if _is_users_module(value) and value not in within:
-            stand_in = ModuleType(value.__name__)
-            for name, member in _members(value, attributes):
-                setattr(stand_in, name, self._ready(member, attributes, (*within, value)))
-            return stand_in
-        return value
-
-    def _text(self, value: Any, attributes: tuple[str, ...], within: tuple[Any, ...] = ()) -> str:
-        if (helper := _as_helper(value)) is not None:
-            return self.digest(helper)
-        if isinstance(value, np.ndarray):
-            return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-        if value is None or isinstance(value, (Number, str, bytes, np.generic, Enum)):
-            return f"{type(value)}{value!r}"
+    def _text(self, name: str, value: Any, is_users: bool, modules: tuple[Any, ...] = ()) -> str:
+        if is_users and isinstance(value, (int, float, np.number, np.ndarray)):
+            self.constants.add(name)
+        if type(value) in _LITERALS:
+            return repr(value)
+        if (helper := outside.as_helper(value)) is not None:
+            return f"{self._digest(helper.function)}{helper[1:]}"
+        if isinstance(value, (np.ndarray, np.generic)):
+            if value.nbytes > _LARGEST_EMBEDDED:
+                self.transient.add(name)
+            content = hashlib.sha256(value.tobytes()).hexdigest()
+            return f"{type(value)}{value.dtype}{value.shape}{value.flags.fnc}{content}"
         if isinstance(value, tuple):
-            entries = [self._text(entry, attributes, within) for entry in value]
+            entries = [self._text(name, entry, is_users, modules) for entry in value]
             return f"{getattr(value, '_fields', '')}{entries}"
-        if isinstance(value, type):  # Numba knows named tuples, enumerations and its own types
-            members = [getattr(value, name, "") for name in ("_fields", "_field_defaults")]
-            return f"{value.__qualname__}{members}{list(value) if issubclass(value, Enum) else ''}"
-        if _is_users_module(value) and value not in within:
-            members = [
-                self._text(v, attributes, (*within, value)) for _, v in _members(value, attributes)
-            ]
-            return f"{value.__name__}{members}"
-        if isinstance(value, (ModuleType, BuiltinFunctionType, np.ufunc)) or _is_library(value):
-            return f"{getattr(value, '__module__', '')}.{getattr(value, '__name__', value)}"
-        return f"{_THIS_PROCESS}{id(value)}"  # nothing says what it holds, so no cache may serve
+        if isinstance(value, ModuleType):
+            return self._module_text(value, is_users, modules)
+        if isinstance(value, Enum):
+            return f"{type(value)}{value.name}{self._text(name, value.value, is_users)}"
+        if isinstance(value, (np.dtype, types.Number, types.Boolean)):
+            return f"{type(value)}{value}"
+        if outside.is_library(value):
+            return f"{getattr(value, '__module__', '')}.{value.__name__}"
+        if isinstance(value, type) and issubclass(value, (tuple, Enum, BaseException)):
+            defaults = getattr(value.__new__, "__defaults__", None)
+            members = tuple(value) if issubclass(value, Enum) else defaults
+            return f"{value}{getattr(value, '_fields', '')}{self._text(name, members, False)}"
+        if isinstance(value, JitClassType) and value not in self._within:
+            self._refuse_if_edited(value)
+        self.transient.add(name)
+        return f"at {id(value)}"  # the compiled copy keeps it alive, so that no other gets its id
+
+    def _module_text(self, module: ModuleType, is_users: bool, modules: tuple[Any, ...]) -> str:
+        if module in modules:
+            return module.__name__
+        members = list(outside.members_of(module, self.attributes))
+        if outside.is_users_module(module):
+            self._has_module = True
+        else:
+            members = [(name, member) for name, member in members if _may_be_users(member)]
+            self._has_module |= bool(members)
+        texts = [(k, self._text(k, member, is_users, (*modules, module))) for k, member in members]
+        return f"{module.__name__}{texts}"
+
+    def _refuse_if_edited(self, jitclass: Any) -> None:
+        """Numba compiles its methods once, with the constants that they read then."""
+        kind = jitclass.class_type
+        accessors = [each for pair in kind.jit_props.values() for each in pair.values()]
+        jitted = *kind.jit_methods.values(), *kind.jit_static_methods.values(), *accessors
+        reading = Reading(*(each.py_func for each in jitted), within=(*self._within, jitclass))
+        digests = list(reading.digests.values())
+        if _jitclass_digests.setdefault(jitclass, digests) != digests:
+            raise ValueError(
+                f"A constant or a helper of the jitclass {jitclass.__name__} has changed, and "
+                "Numba keeps the old one. Define the class again, or pass it the value."
+            )
 
 
-def _as_helper(value: Any) -> FunctionType | None:
-    if isinstance(value, numba.core.dispatcher.Dispatcher):
-        value = value.py_func
-    return value if isinstance(value, FunctionType) and not _is_library(value) else None
+def _may_be_users(member: Any) -> bool:
+    """Of a library's module."""
+    return isinstance(member, ModuleType) or outside.is_overloaded_by_user(member)
 
 
-def _is_library(value: Any) -> bool:
-    """Whether Numba has its own version, or it is an intrinsic that the cache's folder covers."""
-    home = str(getattr(value, "__module__", None)).partition(".")[0]
-    if isinstance(value, numba.core.extending._Intrinsic):
-        return home == __name__.partition(".")[0]
-    return home in _LIBRARIES and callable(value) and home in sys.modules
-
-
-def _is_users_module(value: Any) -> bool:
-    return isinstance(value, ModuleType) and value.__name__.partition(".")[0] not in _LIBRARIES
-
-
-def _members(module: ModuleType, names: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
-    return ((name, vars(module)[name]) for name in names if name in vars(module))
-
-
-def _globals(function: Any) -> dict[str, Any]:
-    known = function.__globals__
-    return {name: known[name] for name in _names(function.__code__)[0] if name in known}
-
-
-def _cells(function: Any) -> list[Any]:
-    values = [None] * len(function.__closure__ or ())
-    for index, cell in enumerate(function.__closure__ or ()):
-        with suppress(ValueError):  # not yet assigned
-            values[index] = cell.cell_contents
-    return values
-
-
-@lru_cache(maxsize=4096)
-def _names(code: CodeType) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The globals and the attributes that the code reads, that of inner functions included."""
-    loads = [(step.opname, step.argval) for step in dis.get_instructions(code)]
-    names = {name for kind, name in loads if kind == "LOAD_GLOBAL"}
-    attributes = {name for kind, name in loads if kind in ("LOAD_ATTR", "LOAD_METHOD")}
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            names.update(_names(inner)[0])
-            attributes.update(_names(inner)[1])
-    return tuple(sorted(names)), tuple(sorted(attributes))
+def _hashed(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 @lru_cache(maxsize=4096)
 def _code_text(code: CodeType) -> str:
-    constants = [_code_text(c) if isinstance(c, CodeType) else repr(c) for c in code.co_consts]
-    parts = code.co_code, code.co_exceptiontable, code.co_names, code.co_varnames, code.co_argcount
-    return f"{parts}{constants}"
+    names = code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars
+    arguments = code.co_argcount, code.co_kwonlyargcount, code.co_flags
+    constants = [_constant_text(constant) for constant in code.co_consts]
+    return _hashed(f"{code.co_code, code.co_exceptiontable, names, arguments, constants}")
+
+
+def _constant_text(constant: Any) -> str:
+    if isinstance(constant, frozenset):  # each process orders strings in its own way
+        return str(sorted(map(repr, constant)))
+    return _code_text(constant) if isinstance(constant, CodeType) else repr(constant)

@@ -1,0 +1,114 @@
+"""From a plain function to a copy that Numba accepts, and that no later edit reaches.
+
+Numba wants every helper decorated, reads some arrays by address, and notices edits only to a
+function's own file. So the copy has compiled helpers, arrays of its own, and its digest in its name.
+"""
+
+from contextlib import suppress
+from itertools import product
+from types import CellType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.errors import TypingError
+
+from . import outside
+from .mixed_tuples import MixedTupleCompiler
+from .plain import Reading
+
+# Fused multiply-add only: the other fastmath flags would let LLVM drop tests for NaN.
+OPTIONS: dict[str, Any] = {
+    "nopython": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+}
+
+_helpers: dict[tuple[str, bool], Any] = {}
+
+
+def self_contained(function: Any, variant: str, reading: Reading) -> Any:
+    """A copy for Numba to compile. Its cache does not tell options apart, so ``variant`` does."""
+    return _Freezer(reading).copy(function, f"{variant}_{reading.digests[function]}")
+
+
+class _Freezer:
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._under_way: set[Any] = set()
+
+    def copy(self, function: Any, suffix: str) -> Any:
+        if function in self._under_way:
+            raise ValueError(
+                f"{function.__name__} calls itself, which a kernel cannot: use a loop."
+            )
+        self._under_way.add(function)
+        names = self._each_frozen(outside.globals_of(function))
+        # Numba imports a cached function's module, which a script or a notebook may not have.
+        names.update(__name__=__name__, __builtins__=function.__builtins__)
+        cells = tuple(CellType(self._frozen(value)) for value in outside.cells_of(function))
+        defaults = tuple(map(self._frozen, function.__defaults__ or ()))
+        name = f"{function.__name__.strip('<>')}_{suffix}"
+        copy = FunctionType(function.__code__, names, name, defaults or None, cells)
+        copy.__qualname__ = name
+        copy.__kwdefaults__ = self._each_frozen(function.__kwdefaults__ or {})
+        self._under_way.remove(function)
+        return copy
+
+    def _each_frozen(self, values: dict[str, Any]) -> dict[str, Any]:
+        return {name: self._frozen(value) for name, value in values.items()}
+
+    def _frozen(self, value: Any, is_entry: bool = False) -> Any:
+        if (helper := outside.as_helper(value)) is not None:
+            # Numba calls by address a function that is chosen at run time.
+            key = self._reading.digest_of(value), is_entry or bool(helper.signatures)
+            if key not in _helpers:
+                copy = self.copy(helper.function, f"inline_{key[0]}")
+                _helpers[key] = _jitted(copy, helper, has_address=key[1])
+            return _helpers[key]
+        if isinstance(value, np.ndarray):
+            return value.copy(order="A")
+        if isinstance(value, np.void):  # a view into its array
+            return value.copy()
+        if isinstance(value, tuple):
+            entries = [self._frozen(entry, is_entry=True) for entry in value]
+            return tuple.__new__(type(value), entries) if hasattr(value, "_make") else (*entries,)
+        if outside.is_users_module(value):
+            return self._stand_in(value)
+        return value
+
+    def _stand_in(self, module: ModuleType) -> ModuleType:
+        stand_in = ModuleType(f"{module.__name__}_{self._reading.digest_of(module)}")
+        self._under_way.add(module)
+        for name, member in outside.members_of(module, self._reading.attributes):
+            # A name that leads back is most likely another object's attribute.
+            if not any(member is each for each in self._under_way):
+                setattr(stand_in, name, self._frozen(member))
+        self._under_way.discard(module)
+        return stand_in
+
+
+def _jitted(copy: Any, helper: outside.Helper, has_address: bool) -> Any:
+    local_types = dict(helper.local_types)
+    if helper.is_ufunc:
+        return numba.vectorize(list(helper.signatures), locals=local_types)(copy)
+    options = {**OPTIONS, "no_cfunc_wrapper": not has_address, "no_cpython_wrapper": True}
+    if outside.is_users(helper.function):
+        options["pipeline_class"] = MixedTupleCompiler
+    # A loop vectorises only if all that it calls is inlined.
+    dispatcher = numba.jit(forceinline=True, locals=local_types, **options)(copy)
+    for signature in helper.signatures:
+        declared, *with_constants = product(*map(_also_read_only, signature.args))
+        dispatcher.compile(signature.return_type(*declared))
+        for arguments in with_constants:
+            with suppress(TypingError):  # it writes to that array
+                dispatcher.compile(signature.return_type(*arguments))
+    dispatcher.disable_compile(bool(helper.signatures))
+    return dispatcher
+
+
+def _also_read_only(kind: Any) -> list[Any]:
+    """Python may pass a global array where compiled code, to which it is read-only, may not."""
+    is_writable = isinstance(kind, numba.types.Array) and kind.mutable
+    return [kind, kind.copy(readonly=True)] if is_writable else [kind]

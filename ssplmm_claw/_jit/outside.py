@@ -1,0 +1,129 @@
+"""What a function reads from outside itself, and what kind of thing each such value is."""
+
+import dis
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.core.ccallback import CFunc
+from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
+from numba.core.typing.templates import builtin_registry
+from numba.np.ufunc.dufunc import DUFunc
+
+_PACKAGE = __name__.partition(".")[0]
+_LIBRARIES = {"numba", "numpy", "scipy", "math", "cmath", "operator", "random", "builtins"}
+
+
+class Helper(NamedTuple):
+    """A function that is compiled with its caller, and what its decorator adds to its meaning."""
+
+    function: FunctionType
+    #: The only types that it takes and returns, if it declares any.
+    signatures: tuple[Any, ...] = ()
+    local_types: tuple[tuple[str, Any], ...] = ()
+    is_ufunc: bool = False
+
+
+def as_helper(value: Any) -> Helper | None:
+    if isinstance(value, FunctionType):
+        return None if _home(value) in _LIBRARIES else Helper(value)
+    if isinstance(value, CFunc):
+        return Helper(value._pyfunc, (value._sig,), tuple(value._compiler.locals.items()))
+    if isinstance(value, DUFunc):
+        inner, is_declared = value._dispatcher, value._frozen
+    elif isinstance(value, Dispatcher):
+        inner, is_declared = value, not value._can_compile
+    else:
+        return None
+    signatures = tuple(each.signature for each in inner.overloads.values()) if is_declared else ()
+    return Helper(inner.py_func, signatures, tuple(inner.locals.items()), inner is not value)
+
+
+def is_users(function: Any) -> bool:
+    package, _, part = str(function.__module__).partition(".")
+    return package != _PACKAGE or part.startswith("examples")
+
+
+def is_users_module(value: Any) -> bool:
+    return isinstance(value, ModuleType) and value.__name__.partition(".")[0] not in _LIBRARIES
+
+
+def is_library(value: Any) -> bool:
+    """Whether its name says all: Numba has its own version, or the cache's folder covers it."""
+    if isinstance(value, _Intrinsic):
+        return _home(value) in (_PACKAGE, "numba")
+    if is_overloaded_by_user(value):
+        return False
+    if isinstance(value, (BuiltinFunctionType, np.ufunc)):
+        return True
+    if _home(value) not in _LIBRARIES:
+        return False
+    # An instance has its class's module, but is not found there by name.
+    module = sys.modules.get(value.__module__)
+    return getattr(module, str(getattr(value, "__name__", "")), None) is value
+
+
+def is_overloaded_by_user(value: Any) -> bool:
+    return id(value) in _overloaded_by_user(len(builtin_registry.globals))
+
+
+@lru_cache(maxsize=1)
+def _overloaded_by_user(count: int) -> set[int]:
+    return {
+        id(function)
+        for function, kind in builtin_registry.globals[:count]
+        for template in getattr(kind, "templates", ())
+        if _home(getattr(template, "_overload_func", len)) not in _LIBRARIES
+    }
+
+
+def _home(value: Any) -> str:
+    return str(getattr(value, "__module__", None)).partition(".")[0]
+
+
+def values_read(function: Any) -> dict[str, Any]:
+    """Its globals, the variables that it closes over, and its defaults."""
+    code, defaults = function.__code__, function.__defaults__ or ()
+    optional = zip(code.co_varnames[: code.co_argcount][::-1], defaults[::-1], strict=False)
+    by_default = {**dict(optional), **(function.__kwdefaults__ or {})}
+    closed_over = dict(zip(code.co_freevars, cells_of(function), strict=True))
+    values = globals_of(function)
+    for name, value in (*closed_over.items(), *by_default.items()):
+        # An inner function may read a global of the same name.
+        values[f"{name}'" if name in values else name] = value
+    return values
+
+
+def globals_of(function: Any) -> dict[str, Any]:
+    known = function.__globals__
+    return {name: known[name] for name in names_in(function.__code__)[0] if name in known}
+
+
+def cells_of(function: Any) -> list[Any]:
+    values = [None] * len(function.__closure__ or ())
+    for index, cell in enumerate(function.__closure__ or ()):
+        with suppress(ValueError):  # not yet assigned
+            values[index] = cell.cell_contents
+    return values
+
+
+def members_of(module: ModuleType, names: Iterable[str]) -> Iterator[tuple[str, Any]]:
+    return ((name, vars(module)[name]) for name in sorted(names) if name in vars(module))
+
+
+@lru_cache(maxsize=4096)
+def names_in(code: CodeType) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The globals and the attributes that the code reads, that of inner functions included."""
+    loads = [(step.opname, step.argval) for step in dis.get_instructions(code)]
+    names = {name for kind, name in loads if kind == "LOAD_GLOBAL"}
+    attributes = {name for kind, name in loads if kind in ("LOAD_ATTR", "LOAD_METHOD")}
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            names.update(names_in(inner)[0])
+            attributes.update(names_in(inner)[1])
+    return tuple(sorted(names)), tuple(sorted(attributes))

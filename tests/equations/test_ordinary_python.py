@@ -1,0 +1,142 @@
+"""Python as people write it compiles, or is refused with a spelling that does."""
+
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import pytest
+from support import problem, sine
+
+from ssplmm_claw import Equation
+from ssplmm_claw._jit import compiled
+
+WEIGHTS = (1, 0.5, 2)
+TABLE = np.arange(3.0)
+
+
+def looped(x, k):
+    total = 0.0
+    for entry in (0, x, 1):
+        total += entry
+    return total
+
+
+def paired(x, k):
+    total = 0.0
+    for i, (a, b) in enumerate(zip((0, x, 1), WEIGHTS)):  # noqa: B905
+        total += i * a * b
+    return total
+
+
+def unrolled(x, k):
+    total, entries = 0.0, (1, x)
+    for entry in numba.literal_unroll(entries):
+        total += entry
+    return total
+
+
+def counted(x, k):
+    total, i = 0.0, 0
+    while i < 3:
+        total += (1, x, 2)[i]
+        i += 1
+    return total
+
+
+def pick(entries, k):
+    return entries[k]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x, k: (0, x)[k],
+        lambda x, k: WEIGHTS[k] * x,
+        lambda x, k: ((0, x), (x, 1))[k][1 - k],
+        lambda x, k: sum((1, x, True)),
+        lambda x, k: TABLE[pick((2, x), 0)] + TABLE[(1, 2)[k]],
+        lambda x, k: np.array([x * entry for entry in (1, x)])[k],
+        *(looped, paired, unrolled, counted),
+    ],
+)
+def test_tuples_of_integers_and_floats_act_as_in_python(function):
+    kernel = compiled(lambda x, k: function(x, k), (numba.float64, numba.intp))
+    assert [kernel(2.5, k) for k in (0, 1)] == [function(2.5, k) for k in (0, 1)]
+
+
+def test_a_flux_that_is_chosen_by_axis():
+    law = Equation(
+        1,
+        flux=lambda q, aux, p, axis: ((0, q[0])[axis],),
+        speeds=lambda q, aux, p, axis: ((0, 0), (1.0, 1))[axis],
+    )
+    solver, solution = problem(law, (4, 64), lambda x, y: sine(y))
+    solver.evolve_to_time(solution, 0.25)
+    np.testing.assert_allclose(solution.q[0], sine(solution.grid.p_centers[1] - 0.25), atol=1e-4)
+
+
+@dataclass
+class Gas:
+    c: float = 1.0
+
+
+class Medium(NamedTuple):
+    c: float = 1.0
+
+
+GAS, MEDIUM, SPACE, NUMBERS, SPEEDS = Gas(), Medium(), SimpleNamespace(c=1.0), {"c": 1.0}, [1.0]
+
+
+def kept_for_later(q, aux, p, axis):
+    upwind = np.where(q[0] > 0, q[0], 0.0)
+    return (upwind if q[0] < 0 else 0.0,)
+
+
+def imports(q, aux, p, axis):
+    import math
+
+    return (math.sin(q[0]),)
+
+
+def clipped(x):
+    return np.clip(x, 0.0, 1.0)
+
+
+def bounds(q, aux, p, axis):
+    return -1, 1
+
+
+@pytest.mark.parametrize(
+    ("flux", "message"),
+    [
+        (lambda q, aux, p, axis: [q[0]], r"a list.*Write a tuple"),
+        (lambda q, aux, p, axis: (x for x in q), "a generator.*for loop"),
+        (lambda q, aux, p, axis: tuple(x for x in q), "a generator.*for loop"),
+        (lambda q, aux, p, axis: (sum(x for x in q),), "a generator.*for loop"),
+        (lambda q, aux, p, axis: tuple([x for x in q]), "a list.*Write a tuple"),
+        (lambda q, aux, p, axis: (np.where(q[0] > 0, q[0], 0),), "np.where.*a if condition"),
+        (kept_for_later, "np.where.*a if condition"),
+        (lambda q, aux, p, axis: (clipped(q[0]),), r"clipped.*np.clip is not.*min\(max"),
+        (lambda q, aux, p, axis: (np.dot(q, q),), r"np.dot is not.*a\[0\] \* b\[0\]"),
+        (lambda q, aux, p, axis: (NUMBERS["c"] * q[0],), "the dict NUMBERS.*NamedTuple"),
+        (lambda q, aux, p, axis: (GAS.c * q[0],), "the dataclass GAS.*NamedTuple"),
+        (lambda q, aux, p, axis: (Gas(q[0]).c,), "the dataclass Gas.*NamedTuple"),
+        (lambda q, aux, p, axis: (SPACE.c * q[0],), "object SPACE.*NamedTuple"),
+        (lambda q, aux, p, axis: (SPEEDS[0] * q[0],), "the list SPEEDS.*a tuple"),
+        (imports, "an import.*Move it"),
+    ],
+)
+def test_a_construct_is_named_with_a_spelling_that_works(flux, message):
+    solver, solution = problem(Equation(1, flux=flux, speeds=bounds), 8, sine)
+    with pytest.raises(ValueError, match=message) as error:
+        solver.setup(solution)
+    assert "test_ordinary_python.py, line" in str(error.value) and len(str(error.value)) < 500
+
+
+def test_those_spellings_work():
+    def spelled(x):
+        return (min(max(x, 0), 1) if x > 0 else 0) * MEDIUM.c + Medium(x).c
+
+    assert compiled(lambda x: spelled(x), (numba.float64,))(2.5) == 3.5
