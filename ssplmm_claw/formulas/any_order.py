@@ -47,7 +47,9 @@ class AnyOrder(Method):
         self.hint = (len(past), *weights.nonzero()[0].tolist())
         return _as_step(h, mu, weights)
 
-    def step_of_size(self, past: Sequence[float], mu: float, h: float) -> Step | None:
+    def step_of_size(
+        self, past: Sequence[float], mu: float, h: float, accurate: bool = False
+    ) -> Step | None:
         past = self._within_reach(past, mu)
         if len(past) < self.order:
             return None
@@ -56,7 +58,9 @@ class AnyOrder(Method):
         narrow = 1.001 * h / self.ssp_coefficient
         for euler_step in (narrow, 1.2 * narrow, mu):
             if euler_step <= mu:
-                weights = Cone(past, euler_step, self.order).weights(h)
+                cone = Cone(past, euler_step, self.order)
+                is_wide = euler_step == mu
+                weights = cone.accurate_weights(h) if accurate and is_wide else cone.weights(h)
                 if weights is not None:
                     return _as_step(h, euler_step, weights)
         return None

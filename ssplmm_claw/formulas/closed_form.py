@@ -23,7 +23,9 @@ class SecondOrder(Method):
         span = sum(past)
         return self.step_of_size(past, mu, mu * (span / (span + mu)))
 
-    def step_of_size(self, past: Sequence[float], mu: float, h: float) -> Step | None:
+    def step_of_size(
+        self, past: Sequence[float], mu: float, h: float, accurate: bool = False
+    ) -> Step | None:
         inverse_omega = h / sum(past)
         coefficient = 1.0 - inverse_omega
         if h > coefficient * mu * (1.0 + ROUND_OFF):
@@ -49,7 +51,9 @@ class ThirdOrder(Method):
             return self.greedy_step(past[1:], mu) if len(past) > 3 else None
         return self.step_of_size(past, mu, mu * (span / (span + 2.0 * mu)))
 
-    def step_of_size(self, past: Sequence[float], mu: float, h: float) -> Step | None:
+    def step_of_size(
+        self, past: Sequence[float], mu: float, h: float, accurate: bool = False
+    ) -> Step | None:
         span = sum(past)
         if span > _LONGEST_SPAN * mu:
             return self.step_of_size(past[1:], mu, h) if len(past) > 3 else None

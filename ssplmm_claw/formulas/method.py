@@ -52,5 +52,10 @@ class Method(ABC):
         """The longest SSP step, or None if a starting step has to serve."""
 
     @abstractmethod
-    def step_of_size(self, past: Sequence[float], mu: float, h: float) -> Step | None:
-        """An SSP step of size h, or None if there is none."""
+    def step_of_size(
+        self, past: Sequence[float], mu: float, h: float, accurate: bool = False
+    ) -> Step | None:
+        """An SSP step of size h, or None if there is none.
+
+        Where there is a choice, ``accurate`` asks for a formula whose error vanishes with h.
+        """

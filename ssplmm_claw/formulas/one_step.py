@@ -25,5 +25,7 @@ class OneStep(Method):
     def greedy_step(self, past: Sequence[float], mu: float) -> Step | None:
         return None
 
-    def step_of_size(self, past: Sequence[float], mu: float, h: float) -> Step | None:
+    def step_of_size(
+        self, past: Sequence[float], mu: float, h: float, accurate: bool = False
+    ) -> Step | None:
         return None

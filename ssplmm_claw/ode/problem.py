@@ -12,7 +12,7 @@ from .._threads import thread_count
 from .._types import Array
 from ..formulas.method import Method
 from ..stepping.control import StepControl
-from ..stepping.errors import StepError
+from ..stepping.errors import NotFiniteError
 from ..stepping.history import StepHistory
 from ..stepping.point import Point
 from ..stepping.stepper import Stepper
@@ -92,7 +92,7 @@ class Ode:
     def _require_finite(self, name: str, flat: Array, t: float) -> None:
         if not np.isfinite(flat).all():
             index = np.argwhere(~np.isfinite(np.atleast_1d(self._shaped(flat))))[0].tolist()
-            raise StepError(
+            raise NotFiniteError(
                 f"At t = {t:.8g}, {name} is not finite at index {tuple(index)}. "
                 "Check the initial data and f, or lower h_fe."
             )

@@ -65,7 +65,7 @@ class StepControl:
             if step is not None and step[0] <= longest:
                 return step[0], step, cause
             if step is not None or limit is Limit.TOLERANCE:
-                step = method.step_of_size(steps, mu, longest)
+                step = method.step_of_size(steps, mu, longest, self.tolerance is not None)
             if step is not None:
                 return longest, step, limit
         grown = _STARTING_GROWTH * newest.h, Limit.GROWTH
@@ -78,7 +78,8 @@ class StepControl:
         """For a step of size h, which is no longer than the planned one."""
         if not len(past) == self.method.steps > 1:
             return None
-        return self.method.step_of_size(*self.steps_and_mu(past)[:2], h)
+        steps, mu, _ = self.steps_and_mu(past)
+        return self.method.step_of_size(steps, mu, h, self.tolerance is not None)
 
     def starting_size(self, point: Point) -> float:
         return self.safety * self.method.rho * point.h_fe

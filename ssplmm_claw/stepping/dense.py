@@ -54,7 +54,8 @@ class FinerStart:
     """
 
     def __init__(self, main: Stepper, begin: Point, h: float) -> None:
-        control = StepControl(copy(main.control.method), h_max=_FINER * h)
+        method, tolerance = copy(main.control.method), main.control.tolerance
+        control = StepControl(method, h_max=_FINER * h, tolerance=tolerance)
         self._stepper = Stepper(main.rhs, control, StepHistory(), begin.u.size, recycle=False)
         self._stepper.start(begin.t, begin.u, h).lag = begin.lag
 

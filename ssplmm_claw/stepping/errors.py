@@ -11,5 +11,9 @@ class StepError(RuntimeError):
     result: object = None
 
 
+class NotFiniteError(StepError):
+    """A state or its rate holds NaN or infinity. With a tolerance, that step is redone."""
+
+
 class FixedStepError(StepError, ValueError):
     """A fixed step is too long: a bad setting, which may show only late in the run."""

@@ -70,7 +70,8 @@ class RightHandSide(Protocol):
     def evaluate(self, point: Point, stage: bool) -> None:
         """Set ``f``, ``h_fe``, ``limit`` and ``cfl_rate``, or raise StepError.
 
-        ``stage`` marks the inner stages of a starting step.
+        ``stage`` marks the inner stages of a starting step. For NaN or infinity, here or in
+        ``flow``, the error is a NotFiniteError, on all the processes that share the solution.
         """
 
     def mean(self, total: float, count: int) -> float:

@@ -4,7 +4,7 @@ from math import inf, nextafter, ulp
 
 from .._types import Array
 from .control import Plan, StepControl
-from .errors import StepError
+from .errors import NotFiniteError, StepError
 from .history import StepHistory
 from .point import Limit, Point, RightHandSide
 from .states import States
@@ -13,6 +13,7 @@ _FIXED_STEP_SNAP = 1e-7  # in steps: how far round-off may carry fixed steps fro
 _NEGLIGIBLE = 1e-12  # in steps: how far a step may pass an output time that its clock shows
 _LEAST_GROWTH = 1.001  # of steps that are not stalled, from one look to the next
 _MOST_STIFF_STEPS = 1e9
+_FEWEST_ULPS = 16.0  # of t, in a step whose NaN a shorter one may yet avoid
 
 
 class Stepper:
@@ -89,29 +90,39 @@ class Stepper:
                 t, lag, h, limit = t_out, 0.0, remaining, Limit.OUTPUT
                 formula = control.formula(past, h)
 
-            if formula is None:
-                starter = control.method.starter
-                new, retry = self.states.by_stages(starter, old, t, h, self._check_stage)
-                coefficient = starter.ssp_coefficient
-            else:
-                new, retry, coefficient = self.states.by_formula(past, t, formula), None, formula[1]
-            if retry is None:
-                new.lag = lag
-                self._evaluate(new, False)
-                # An edit may not be repeatable, so the state that holds it is never thrown away.
-                if not new.edited:
-                    if new.redo:
-                        self.states.release(new)
-                        continue
-                    retry = control.retry(old, new, formula is None, output)
-                    if retry is None and control.tolerance is not None:
-                        retry = control.tolerance.retry(
-                            control.method, past, new, formula, self.rhs.mean
-                        )
+            try:
+                if formula is None:
+                    starter = control.method.starter
+                    new, retry = self.states.by_stages(starter, old, t, h, self._check_stage)
+                    coefficient = starter.ssp_coefficient
+                else:
+                    new, retry = self.states.by_formula(past, t, formula), None
+                    coefficient = formula[1]
+                if retry is None:
+                    new.lag = lag
+                    self._evaluate(new, False)
+            except NotFiniteError:
+                if control.tolerance is None or h < _FEWEST_ULPS * ulp(old.t):
+                    raise
+                self._plan_again(h, 0.5 * h, output)
+                continue
+
+            # An edit may not be repeatable, so the state that holds it is never thrown away.
+            if retry is None and not new.edited:
+                if new.redo:
+                    self.states.release(new)
+                    continue
+                retry = control.retry(old, new, formula is None, output)
+                if retry is None and control.tolerance is not None:
+                    retry = control.tolerance.retry(
+                        control.method, past, new, formula, output, self.rhs.mean
+                    )
             if retry is None:
                 row = (t, h, old.h_fe, h * old.cfl_rate, coefficient, formula is None, limit)
                 return self._accept(new, row, output)
-            self._reject(new, retry, output)
+            self.states.release(new)
+            control.check_fixed_step([new])
+            self._plan_again(h, retry, output)
 
     def watch_for_stall(self, t_out: float) -> None:
         """Call after each step. Raises if steps are too short for ``t_out``, and not growing."""
@@ -176,15 +187,13 @@ class Stepper:
             self.states.release(point)
         return new
 
-    def _reject(self, new: Point, retry: float, output: bool) -> None:
+    def _plan_again(self, rejected: float, retry: float, output: bool) -> None:
         self.history.rejected += 1
-        self.states.release(new)
-        self.control.check_fixed_step([new])
         if output:
             # Halve the planned step, as a run without this output would have done.
             assert self.plan is not None
             retry = self.plan[0]
-            while retry >= new.h:
+            while retry >= rejected:
                 retry *= 0.5
         self.plan = self.control.plan(self.past, retry)
 

@@ -24,6 +24,8 @@ from .point import Point
 _LEAST_RTOL = 100.0 * float(np.finfo(float).eps)  # as in SciPy
 _ATOL_PER_RTOL = 1e-3  # the ratio of SciPy's defaults
 _AIM = 0.5  # of the tolerance
+# In tolerances. Rejecting a side step shortens the planned step, which must be sure to fail too.
+_SIDE_STEP_ERROR = 4.0
 _GROWTH, _SHRINKAGE = 1.5, 0.2
 _FIRST_CHANGE, _BLIND_FIRST_STEP = 0.01, 1e-6  # as in Hairer, Nørsett and Wanner's first guess
 _MOST_RATES = 6
@@ -75,7 +77,13 @@ class Tolerance:
         return _BLIND_FIRST_STEP * point.h_fe if point.h_fe < inf else _BLIND_FIRST_STEP
 
     def retry(
-        self, method: Method, past: list[Point], new: Point, formula: Step | None, mean: Mean
+        self,
+        method: Method,
+        past: list[Point],
+        new: Point,
+        formula: Step | None,
+        output: bool,
+        mean: Mean,
     ) -> float | None:
         """Sets ``new.h_tolerated``. None if the step stands, else the size to redo it with."""
         h, ages = new.h, [1.0]  # of the past states, newest first, in units of h
@@ -86,17 +94,16 @@ class Tolerance:
         weights = [h / prod(b - a for b in nodes if b != a) for a in nodes]
         rates = [point.f for point in (new, *past[: -order - 1 : -1])]
         derivative = self._norm(rates, weights, past[-1].u, new.u, mean)
-        if formula is None:
-            # About the error of an Adams step from these rates, which exceeds Runge–Kutta's.
-            error = usual = derivative * prod(age - 0.5 for age in nodes[1:])
-        else:
-            error = derivative * _error_constant(formula, ages, order)
+        # About the error of an Adams step from these rates, which exceeds Runge–Kutta's.
+        error = usual = derivative * prod([age - 0.5 for age in nodes[1:]])
+        if formula is not None:
+            # A formula's own constant may vanish by chance, and would then hide a jump in f.
+            error = max(error, derivative * _error_constant(formula, ages, order))
             usual = derivative * _usual_constant(method.steps, order)
-        if not error <= 1.0:
-            return h * max(_SHRINKAGE, (_AIM / error) ** (1.0 / (order + 1)))
         growth = (_AIM / usual) ** (1.0 / (order + 1)) if usual else inf
         new.h_tolerated = h * max(_SHRINKAGE, min(growth, inf if formula is None else _GROWTH))
-        return None
+        # Halved whatever the error, so that a failed side step leads to the same sizes.
+        return None if error <= (_SIDE_STEP_ERROR if output else 1.0) else 0.5 * h
 
     def _norm(
         self, vectors: list[Array], weights: list[float], old: Array, new: Array, mean: Mean
