@@ -5,7 +5,7 @@ and Perthame, SIAM J. Sci. Comput. 25 (2004). An edge holds (h, h u, ..., level)
 is the surface's height above its own cell's bed: a high datum then costs no digits.
 """
 
-from math import nan
+from math import nan, sqrt
 from typing import Any
 
 from .._jit.tuples import Vector, bumped, either, filled, greater, lesser, minus, plus, scaled
@@ -63,7 +63,7 @@ def _leftward(speed: float) -> float:
 def hydrostatic(e_l: Vector, e_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
     """Both depths are measured from the higher bed. Each side's flux leaves out its g h² / 2."""
     step = (aux_r[0] - aux_l[0]) + ((e_r[-1] - e_r[0]) - (e_l[-1] - e_l[0]))
-    q_l, q_r = _above(e_l[:-1], step), _above(e_r[:-1], -step)
+    q_l, q_r = _above(e_l[:-1], step, p, axis), _above(e_r[:-1], -step, p, axis)
     flux, speed = _flat_flux(
         q_l, q_r, aux_l, aux_r, p, axis, _waves(q_l, q_r, aux_l, aux_r, p, axis)
     )
@@ -71,9 +71,15 @@ def hydrostatic(e_l: Vector, e_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, 
     return amdq, bumped(scaled(-1.0, flux), 1 + axis, 0.5 * p.grav * q_r[0] * q_r[0]), speed
 
 
-def _above(q: Vector, step: float) -> Vector:
-    h = greater(0.0, q[0] - greater(0.0, step))
-    return (h,) + scaled(h, water.velocity_of(q))
+def _above(q: Vector, step: float, p: Any, axis: int) -> Vector:
+    """The water above a step. It takes the whole discharge, or the step would reflect too much.
+
+    But it speeds up no further than to critical flow, as over a weir.
+    """
+    h, velocity = greater(0.0, q[0] - greater(0.0, step)), water.velocity_of(q)
+    most = h * greater(abs(velocity[axis]), sqrt(p.grav * h))
+    discharge, momenta = greater(-most, lesser(most, q[1 + axis])), scaled(h, velocity)
+    return (h,) + bumped(momenta, axis, discharge - momenta[axis])
 
 
 def surface_slope(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, axis: int) -> Any:
@@ -84,10 +90,13 @@ def surface_slope(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, 
 
 
 def balanced_edges(offsets: tuple[Function, ...]) -> Function:
-    """The surface, the bed and the momenta. At a shore, minmod on surface, depth and velocities.
+    """The surface, the bed and the slips. At a shore, minmod on surface, depth and velocities.
 
     In deep water the depth follows from the other two. Were it reconstructed itself, its ripples
     would make steps in the bed, on which fast flow down a slope is unstable.
+
+    A slip is a momentum as seen from the cell's own water, h (u - u_cell). Weights taken from the
+    momentum itself would depend on the frame, and make fast flow unstable too.
     """
     of_depth, of_first, of_last = offsets[0], offsets[1], offsets[-1]
 
@@ -95,11 +104,13 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
         return q[1][k] - q[0][k], q[2][k] - q[1][k], q[3][k] - q[2][k], q[4][k] - q[3][k]
 
     def edges(q: Any, aux: Any, p: Any) -> tuple[Vector, Vector]:
-        mean, d_bed = q[2], component(aux, 0)
-        d_surface = plus(component(q, 0), 1.0, d_bed)
+        mean, d_depth, d_bed = q[2], component(q, 0), component(aux, 0)
+        d_surface, velocity = plus(d_depth, 1.0, d_bed), _moving(mean, p)
         level = of_depth(*d_surface)
         depth = minus(level, of_depth(*d_bed))
-        first, last = of_first(*component(q, 1)), of_last(*component(q, len(mean) - 1))
+        first = of_first(*plus(component(q, 1), -velocity[0], d_depth))
+        last = of_last(*plus(component(q, len(mean) - 1), -velocity[-1], d_depth))
+        first, last = plus(first, velocity[0], depth), plus(last, velocity[-1], depth)
         low = (depth[0],) + _momenta(mean, first[0], last[0]) + (level[0],)
         high = (depth[1],) + _momenta(mean, first[1], last[1]) + (level[1],)
         low, high = plus(mean + mean[:1], 1.0, low), plus(mean + mean[:1], 1.0, high)
