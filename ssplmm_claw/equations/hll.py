@@ -5,12 +5,14 @@ from typing import Any
 from .._jit.tuples import Vector, greater, lesser, plus, scaled
 from .law import Function, Law
 
+_SMALLEST_NORMAL = 2.0**-1022  # speeds fade below it ahead of a front, and have no finite inverse
+
 
 def fan(slowest: float, fastest: float) -> Vector:
     """The outermost speeds to the left and to the right, and each side's share in the flux."""
     left, right = lesser(0.0, slowest), greater(0.0, fastest)
-    inverse = 1.0 / (right - left)
-    share_l, share_r = (0.5, 0.5) if right == left else (right * inverse, -left * inverse)
+    inverse, is_still = 1.0 / (right - left), right - left < _SMALLEST_NORMAL
+    share_l, share_r = (0.5, 0.5) if is_still else (right * inverse, -left * inverse)
     return left, right, share_l, share_r
 
 
