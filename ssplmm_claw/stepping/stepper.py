@@ -8,11 +8,14 @@ from .errors import NotFiniteError, StepError
 from .history import StepHistory
 from .point import Limit, Point, RightHandSide
 from .states import States
+from .tolerance import Tolerance
 
 _FIXED_STEP_SNAP = 1e-7  # in steps: how far round-off may carry fixed steps from an output time
 _NEGLIGIBLE = 1e-12  # in steps: how far a step may pass an output time that its clock shows
 _LEAST_GROWTH = 1.001  # of steps that are not stalled, from one look to the next
 _MOST_STIFF_STEPS = 1e9
+# In tolerances. Rejecting a side step shortens the planned step, which must be sure to fail too.
+_SIDE_STEP_ERROR = 4.0
 _FEWEST_ULPS = 16.0  # of t, in a step whose NaN a shorter one may yet avoid
 
 
@@ -67,7 +70,7 @@ class Stepper:
         point = self.states.copy_of(t, h, u)
         self._evaluate(point, False)
         if self.control.tolerance is not None:
-            point.h_tolerated = self.control.tolerance.first_step(point, self.rhs.mean)
+            point.h_tolerated = self.control.tolerance.first_step(point, self.rhs)
         self.past, self.control.is_fresh = [point], True
         return point
 
@@ -87,7 +90,9 @@ class Stepper:
                 t, lag = t_out, 0.0
             output = t > t_out or (t == t_out and lag > _NEGLIGIBLE * h)
             if output:
-                t, lag, h, limit = t_out, 0.0, remaining, Limit.OUTPUT
+                # By round-off, the lag can reach an output time one tick of the clock away.
+                h = remaining if remaining > 0.0 else t_out - old.t
+                t, lag, limit = t_out, 0.0, Limit.OUTPUT
                 formula = control.formula(past, h)
 
             try:
@@ -114,9 +119,7 @@ class Stepper:
                     continue
                 retry = control.retry(old, new, formula is None, output)
                 if retry is None and control.tolerance is not None:
-                    retry = control.tolerance.retry(
-                        control.method, past, new, formula, output, self.rhs.mean
-                    )
+                    retry = self._check_error(control.tolerance, new, formula is None, output)
             if retry is None:
                 row = (t, h, old.h_fe, h * old.cfl_rate, coefficient, formula is None, limit)
                 return self._accept(new, row, output)
@@ -168,6 +171,13 @@ class Stepper:
     def _check_stage(self, stage: Point) -> float | None:
         self._evaluate(stage, True)
         return self.control.stage_retry(stage.h, stage)
+
+    def _check_error(
+        self, tolerance: Tolerance, new: Point, starting: bool, output: bool
+    ) -> float | None:
+        error = tolerance.error(self.control.method, self.past, new, starting, self.rhs)
+        # Halved whatever the error, so that a failed side step leads to the same sizes.
+        return None if error <= (_SIDE_STEP_ERROR if output else 1.0) else 0.5 * new.h
 
     def _accept(self, new: Point, row: tuple[float, ...], output: bool) -> Point:
         past, control = self.past, self.control
