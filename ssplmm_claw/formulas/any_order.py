@@ -59,8 +59,9 @@ class AnyOrder(Method):
         for euler_step in (narrow, 1.2 * narrow, mu):
             if euler_step <= mu:
                 cone = Cone(past, euler_step, self.order)
-                is_wide = euler_step == mu
-                weights = cone.accurate_weights(h) if accurate and is_wide else cone.weights(h)
+                # Most formulae of the widest cone lean on old states, however short the step.
+                is_choosy = accurate and euler_step == mu
+                weights = cone.accurate_weights(h) if is_choosy else cone.weights(h)
                 if weights is not None:
                     return _as_step(h, euler_step, weights)
         return None

@@ -105,7 +105,7 @@ def _nearest(columns: Array, target: Array) -> Array:
 
 
 def _cheapest_support(columns: Array, cost: Array, weights: Array) -> Support:
-    """The simplex method, from the vertex ``weights``. SciPy's is too coarse for a short step."""
+    """The simplex method, from the vertex ``weights``, with no tolerance on their size."""
     support = np.flatnonzero(weights)
     weights = weights[support]
     for _ in cost:

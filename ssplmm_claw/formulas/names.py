@@ -31,6 +31,7 @@ def method_with(steps: int, order: int) -> Method:
     """A new instance of the method. Raises ValueError if it does not exist."""
     if order not in FEWEST_STEPS or not isinstance(steps, Integral) or steps > MOST_STEPS:
         raise ValueError(f"No method has {steps!r} steps and order {order!r}. Choose {CHOICES}.")
+    steps, order = int(steps), int(order)  # NumPy's compare to booleans that cannot index
     fewest = FEWEST_STEPS[order]
     if steps < fewest:
         raise ValueError(

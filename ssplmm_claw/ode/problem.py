@@ -32,6 +32,7 @@ class Ode:
     def __init__(self, f: Rate, h_fe: Any, u0: NDArray[Any], t0: float, t1: float) -> None:
         self._f = f
         self._h_fe = h_fe if callable(h_fe) else positive("h_fe", h_fe)
+        self._has_tolerance = False
         self.u0 = u0.astype(complex if np.iscomplexobj(u0) else float, order="C")
         self.direction = -1.0 if t1 < t0 else 1.0
         self.begin, self.end = self.direction * float(t0), self.direction * float(t1)
@@ -40,6 +41,7 @@ class Ode:
         self, method: Method, max_step: float, rtol: Any, atol: Any, recycle: bool
     ) -> Stepper:
         tolerance = tolerance_from(rtol, atol, self.u0.shape, 1 + np.iscomplexobj(self.u0))
+        self._has_tolerance = tolerance is not None
         control = StepControl(method, h_max=positive("max_step", max_step), tolerance=tolerance)
         stepper = Stepper(self, control, StepHistory(), self.u0.nbytes // 8, recycle)
         stepper.states.threads = thread_count(self.u0.size)
@@ -77,6 +79,8 @@ class Ode:
         h_fe = self._h_fe
         if callable(h_fe):
             h_fe = h_fe(t, self.state(point))
+            if self._has_tolerance and _is_nan(h_fe):
+                raise NotFiniteError(f"At t = {t:.8g}, h_fe is NaN. It must be a positive number.")
             h_fe = positive(f"h_fe at t = {t:.8g}", h_fe)
         point.h_fe, point.cfl_rate = h_fe, 1.0 / h_fe
 
@@ -96,3 +100,8 @@ class Ode:
                 f"At t = {t:.8g}, {name} is not finite at index {tuple(index)}. "
                 "Check the initial data and f, or lower h_fe."
             )
+
+
+def _is_nan(value: Any) -> bool:
+    array = np.asarray(value)
+    return array.dtype.kind == "f" and bool(np.isnan(array).any())

@@ -2,7 +2,7 @@
 
 import warnings
 from bisect import bisect_left
-from math import inf
+from math import inf, isfinite, isnan
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,9 @@ class SSPMSV(OdeSolver):
         if extraneous:
             names = ", ".join(extraneous)
             warnings.warn(f"These arguments have no effect on SSPMSV: {names}.", stacklevel=3)
+        t0, t_bound = float(t0), float(t_bound)  # NumPy's float32 would round every time
+        if not isfinite(t0) or isnan(t_bound):
+            raise ValueError(f"t0 must be finite and t_bound a number, not {t0} and {t_bound}.")
         super().__init__(fun, t0, y0, t_bound, vectorized, support_complex=True)
         if h_fe is None and (rtol is not None or atol is not None):
             h_fe = inf
@@ -84,7 +87,7 @@ class SSPMSV(OdeSolver):
     def _step_impl(self) -> tuple[bool, str | None]:
         stepper, direction = self._stepper, self._ode.direction
         taken: list[_Taken] = []
-        now, end = direction * self.t, direction * self.t_bound
+        now, end = direction * float(self.t), direction * float(self.t_bound)
         if end < now:
             return False, f"t_bound = {self.t_bound} lies behind t = {self.t}."
         try:

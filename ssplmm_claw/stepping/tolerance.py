@@ -64,9 +64,6 @@ class Tolerance:
 
     def __init__(self, rtol: Array, atol: Array) -> None:
         self._rtol, self._atol = rtol, atol
-        real, vectors = types.float64, types.UniTuple(VECTOR, _MOST_RATES)
-        signature = (vectors, types.UniTuple(real, _MOST_RATES), real, *[VECTOR] * 4)
-        self._sum_of_squares = compiled(_sum_of_squares, signature)
 
     def first_step(self, point: Point, rhs: RightHandSide) -> float:
         """Short enough for the estimate to mean something."""
@@ -111,7 +108,7 @@ class Tolerance:
         """Of the weighted sum of the vectors, plus ``of_change`` times the step's change in u."""
         padding = _MOST_RATES - len(vectors)
         terms = (*vectors, *vectors[:1] * padding), (*weights, *[0.0] * padding), of_change
-        total = self._sum_of_squares(*terms, old.u, new.u, self._rtol, self._atol)
+        total = _kernel()(*terms, old.u, new.u, self._rtol, self._atol)
         return sqrt(rhs.mean(total, new.u.size))
 
 
@@ -130,6 +127,14 @@ def _error_constant(steps: int, order: int) -> float:
     _, _, states, alpha, beta = method_with(steps, order).at_constant_steps()
     terms = zip([-state for state in states], alpha, beta, strict=True)
     return abs(sum(age**order * (a * age / (order + 1) - b) for age, a, b in terms))
+
+
+@cache
+def _kernel() -> Any:
+    """Kept out of a Tolerance, which is pickled with dense output."""
+    real, vectors = types.float64, types.UniTuple(VECTOR, _MOST_RATES)
+    signature = (vectors, types.UniTuple(real, _MOST_RATES), real, *[VECTOR] * 4)
+    return compiled(_sum_of_squares, signature)
 
 
 def _sum_of_squares(
