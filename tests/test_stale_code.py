@@ -129,13 +129,45 @@ def test_a_module_that_is_passed_to_a_helper():
     assert value_of(f) == 6
 
 
-def test_an_edit_under_a_jitclass_is_refused_until_it_is_defined_again():
-    names = defined(SPRING, K=2.0)
+def test_helpers_that_reach_one_another_through_their_module():
+    code = """
+m.unit, m.itself = 1.0, m
+m.first = lambda x: K * x
+m.second = lambda x: m.first(x)
+m.base = numba.njit("f8(f8)")(lambda x: m.unit * x)
+m.also = lambda x: m.second(x) * m.base(x)
+m.last = lambda x: m.also(x)
+f = lambda x: m.also(x) * m.itself.last(x)
+"""
+    names = defined(code, m=ModuleType("m"), K=2.0)
+    assert value_of(names["f"]) == 4
+    names["K"] = 3.0
+    assert value_of(names["f"]) == 9
+
+
+def test_a_constant_among_the_builtins(monkeypatch):
+    for constant in (2.0, 3.0):
+        monkeypatch.setattr("builtins.K", constant, raising=False)
+        assert value_of(defined("f = lambda x: K * x")["f"]) == constant
+
+
+INTRINSIC = """
+@numba.extending.intrinsic
+def rate(_, x):
+    return x(x), lambda context, *_: context.get_constant(x, K)
+f = lambda x: rate(x)
+"""
+
+
+@pytest.mark.parametrize("name", ["Spring", "rate"])
+def test_an_edit_under_an_extension_is_refused_until_it_is_defined_again(name):
+    code = {"Spring": SPRING, "rate": INTRINSIC}[name]
+    names = defined(code, K=2.0)
     assert value_of(names["f"]) == 2
     names["K"] = 3.0
-    with pytest.raises(ValueError, match="jitclass Spring has changed.*Define the class again"):
+    with pytest.raises(ValueError, match=f"that {name} reads has changed.*define {name} again"):
         value_of(names["f"])
-    exec(SPRING, names)
+    exec(code, names)
     assert value_of(names["f"]) == 3
 
 
@@ -165,8 +197,9 @@ f = lambda x: np.i0(x)
 """
 
 
-@pytest.mark.parametrize(("code", "name"), [(SPRING, "Spring"), (OVERLOAD, "i0")], ids=["a", "b"])
-def test_what_the_digest_does_not_cover_is_named_and_never_saved(code, name):
+@pytest.mark.parametrize("name", ["Spring", "i0"])
+def test_what_the_digest_does_not_cover_is_named_and_never_saved(name):
+    code = {"Spring": SPRING, "i0": OVERLOAD}[name]
     for constant in (2.0, 3.0):
         notice, files = run_script(code, constant)
         assert f"code that uses {name} cannot be kept" in notice and files == 0

@@ -19,6 +19,13 @@ from numba.core.serialize import dumps
 
 _announced: set[str] = set()
 
+# A fork waits for other threads to finish compiling, or the child would keep their locks for ever.
+if hasattr(os, "register_at_fork"):
+    for _lock in (ffi.lib._lock._lock, global_compiler_lock):  # the last is acquired first
+        os.register_at_fork(
+            before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+        )
+
 
 class _Checked(caching.CompileResultCacheImpl):
     """LLVM would run damaged machine code, or abort over it."""
@@ -34,6 +41,16 @@ class _Checked(caching.CompileResultCacheImpl):
         return super().rebuild(context, pickle.loads(payload))
 
 
+class _NotKept(caching.NullCache):
+    """For code that serves one process. It says so only if the code does compile."""
+
+    def __init__(self, causes: set[str]) -> None:
+        self._causes = causes
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        _announce("in every run", f"code that uses {_listed(self._causes)} cannot be kept")
+
+
 class DiskCache(caching.FunctionCache):
     """Numba's cache, for functions whose names say all about them."""
 
@@ -45,11 +62,9 @@ class DiskCache(caching.FunctionCache):
 
     @classmethod
     def of(cls, function: Any, constants: set[str], transient: set[str]) -> Any:
-        """The sets have the names in a ``Reading`` of the function."""
+        """``constants`` and ``transient`` are those of a ``Reading`` of the function."""
         if transient:
-            remark = f"in every run, because code that uses {_listed(transient)} cannot be kept"
-            _announce("your functions", remark)
-            return caching.NullCache()
+            return _NotKept(transient)
         folder, usual = _folder(), numba.config.CACHE_DIR
         if folder is not None:
             try:
@@ -99,23 +114,6 @@ def one_at_a_time(digest: str) -> Iterator[None]:
                 lock = stack.enter_context(open(folder / f"lock-{digest[0]}", "a"))
                 fcntl.flock(lock, fcntl.LOCK_EX)
         yield
-
-
-def _before_fork() -> None:
-    """Waits for other threads to finish compiling. A child would keep their locks for ever."""
-    global_compiler_lock.acquire()
-    ffi.lib._lock.__enter__()
-
-
-def _after_fork() -> None:
-    ffi.lib._lock.__exit__(None, None, None)
-    global_compiler_lock.release()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork
-    )
 
 
 def _folder() -> Path | None:

@@ -1,9 +1,10 @@
 """From a plain function to a copy that Numba accepts, and that no later edit reaches.
 
 Numba wants every helper decorated, reads some arrays by address, and notices edits only to a
-function's own file. So the copy has compiled helpers, arrays of its own, and its digest in its name.
+function's own file. So the copy has compiled helpers, its own arrays, and a digest in its name.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 from types import CellType, FunctionType, ModuleType
@@ -30,20 +31,19 @@ _helpers: dict[tuple[str, bool], Any] = {}
 
 def self_contained(function: Any, variant: str, reading: Reading) -> Any:
     """A copy for Numba to compile. Its cache does not tell options apart, so ``variant`` does."""
-    return _Freezer(reading).copy(function, f"{variant}_{reading.digests[function]}")
+    freezer = _Freezer(reading)
+    copy = freezer.copy(function, f"{variant}_{reading.digests[function]}")
+    freezer.fill_modules()
+    return copy
 
 
 class _Freezer:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         self._under_way: set[Any] = set()
+        self._stand_ins: dict[ModuleType, ModuleType] = {}
 
     def copy(self, function: Any, suffix: str) -> Any:
-        if function in self._under_way:
-            raise ValueError(
-                f"{function.__name__} calls itself, which a kernel cannot: use a loop."
-            )
-        self._under_way.add(function)
         names = self._each_frozen(outside.globals_of(function))
         # Numba imports a cached function's module, which a script or a notebook may not have.
         names.update(__name__=__name__, __builtins__=function.__builtins__)
@@ -53,8 +53,22 @@ class _Freezer:
         copy = FunctionType(function.__code__, names, name, defaults or None, cells)
         copy.__qualname__ = name
         copy.__kwdefaults__ = self._each_frozen(function.__kwdefaults__ or {})
-        self._under_way.remove(function)
         return copy
+
+    def fill_modules(self) -> None:
+        """Done as late as can be, because a member may lead back to a function under way."""
+        while (missing := next(self._missing_members(), None)) is not None:
+            stand_in, name, member = missing
+            setattr(stand_in, name, self._frozen(member))
+
+    def _missing_members(self) -> Iterator[tuple[ModuleType, str, Any]]:
+        for module, stand_in in self._stand_ins.items():
+            for name, member in outside.members_of(module, self._reading.attributes):
+                helper = outside.as_helper(member)
+                if name not in vars(stand_in) and not (
+                    helper and helper.function in self._under_way
+                ):
+                    yield stand_in, name, member
 
     def _each_frozen(self, values: dict[str, Any]) -> dict[str, Any]:
         return {name: self._frozen(value) for name, value in values.items()}
@@ -64,8 +78,7 @@ class _Freezer:
             # Numba calls by address a function that is chosen at run time.
             key = self._reading.digest_of(value), is_entry or bool(helper.signatures)
             if key not in _helpers:
-                copy = self.copy(helper.function, f"inline_{key[0]}")
-                _helpers[key] = _jitted(copy, helper, has_address=key[1])
+                _helpers[key] = self._compiled(helper, *key)
             return _helpers[key]
         if isinstance(value, np.ndarray):
             return value.copy(order="A")
@@ -75,18 +88,22 @@ class _Freezer:
             entries = [self._frozen(entry, is_entry=True) for entry in value]
             return tuple.__new__(type(value), entries) if hasattr(value, "_make") else (*entries,)
         if outside.is_users_module(value):
-            return self._stand_in(value)
+            name = f"{value.__name__}_{self._reading.digest_of(value)}"
+            return self._stand_ins.setdefault(value, ModuleType(name))
         return value
 
-    def _stand_in(self, module: ModuleType) -> ModuleType:
-        stand_in = ModuleType(f"{module.__name__}_{self._reading.digest_of(module)}")
-        self._under_way.add(module)
-        for name, member in outside.members_of(module, self._reading.attributes):
-            # A name that leads back is most likely another object's attribute.
-            if not any(member is each for each in self._under_way):
-                setattr(stand_in, name, self._frozen(member))
-        self._under_way.discard(module)
-        return stand_in
+    def _compiled(self, helper: outside.Helper, digest: str, has_address: bool) -> Any:
+        function = helper.function
+        if function in self._under_way:
+            raise ValueError(
+                f"{function.__name__} calls itself, which a kernel cannot: use a loop."
+            )
+        self._under_way.add(function)
+        copy = self.copy(function, f"inline_{digest}")
+        if helper.signatures:  # Numba compiles these at once
+            self.fill_modules()
+        self._under_way.remove(function)
+        return _jitted(copy, helper, has_address)
 
 
 def _jitted(copy: Any, helper: outside.Helper, has_address: bool) -> Any:

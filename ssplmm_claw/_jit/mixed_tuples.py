@@ -1,5 +1,6 @@
 """Lets users index and loop over tuples such as ``(0, q[0])``. Numba wants entries of one type."""
 
+import operator
 from typing import Any
 
 from numba import types
@@ -35,7 +36,7 @@ def _uniform(typing: Any, value: Any, index: Any) -> Any:
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _MakeUniform(FunctionPass):
-    """Passes all that is indexed or looped over through ``_uniform``."""
+    """Passes all that is indexed, searched or looped over through ``_uniform``."""
 
     _name = "ssplmm_claw_make_uniform"
 
@@ -70,6 +71,8 @@ def _rewrite(expression: Any, block: Any, function: Any) -> None:
         expression.value = uniform(expression.value, expression.index)
     elif expression.op == "getiter":
         expression.value = uniform(expression.value)
+    elif expression.op == "binop" and expression.fn is operator.contains:
+        expression.lhs = uniform(expression.lhs)
     elif expression.op == "call":
         callee = ir_utils.guard(ir_utils.get_definition, function, expression.func)
         if isinstance(callee, ir.Global) and any(callee.value is each for each in _LOOPING):

@@ -2,6 +2,7 @@
 
 import dis
 import sys
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -13,6 +14,7 @@ from numba.core.ccallback import CFunc
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 from numba.core.typing.templates import builtin_registry
+from numba.experimental.jitclass.base import JitClassType
 from numba.np.ufunc.dufunc import DUFunc
 
 _PACKAGE = __name__.partition(".")[0]
@@ -68,18 +70,32 @@ def is_library(value: Any) -> bool:
     return getattr(module, str(getattr(value, "__name__", "")), None) is value
 
 
+def extension_functions(value: Any) -> tuple[Any, ...]:
+    """Those behind a jitclass, an intrinsic or an overload. Numba calls no copy in their place."""
+    if isinstance(value, JitClassType):
+        kind = value.class_type
+        accessors = [each for pair in kind.jit_props.values() for each in pair.values()]
+        jitted = *kind.jit_methods.values(), *kind.jit_static_methods.values(), *accessors
+        return tuple(each.py_func for each in jitted)
+    if isinstance(value, _Intrinsic):
+        return (value._defn,)
+    return _users_overloads(len(builtin_registry.globals)).get(id(value), ())
+
+
 def is_overloaded_by_user(value: Any) -> bool:
-    return id(value) in _overloaded_by_user(len(builtin_registry.globals))
+    return id(value) in _users_overloads(len(builtin_registry.globals))
 
 
 @lru_cache(maxsize=1)
-def _overloaded_by_user(count: int) -> set[int]:
-    return {
-        id(function)
-        for function, kind in builtin_registry.globals[:count]
-        for template in getattr(kind, "templates", ())
-        if _home(getattr(template, "_overload_func", len)) not in _LIBRARIES
-    }
+def _users_overloads(count: int) -> dict[int, tuple[Any, ...]]:
+    """Among the first entries of Numba's registry, by the id of what they overload."""
+    found: dict[int, tuple[Any, ...]] = {}
+    for function, kind in builtin_registry.globals[:count]:
+        for template in getattr(kind, "templates", ()):
+            overload = getattr(template, "_overload_func", None)
+            if isinstance(overload, FunctionType) and _home(overload) not in _LIBRARIES:
+                found[id(function)] = (*found.get(id(function), ()), overload)
+    return found
 
 
 def _home(value: Any) -> str:
@@ -100,7 +116,7 @@ def values_read(function: Any) -> dict[str, Any]:
 
 
 def globals_of(function: Any) -> dict[str, Any]:
-    known = function.__globals__
+    known = ChainMap(function.__globals__, function.__builtins__)
     return {name: known[name] for name in names_in(function.__code__)[0] if name in known}
 
 

@@ -9,18 +9,16 @@ from enum import Enum
 from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba import types
-from numba.experimental.jitclass.base import JitClassType
 
 from . import outside
 
 _LITERALS = {type(None), type(...), bool, int, float, complex, str, bytes, slice}
 _LARGEST_EMBEDDED = 10**6  # bytes. Numba compiles in the address of a larger array.
 
-_jitclass_digests: WeakKeyDictionary[type, list[str]] = WeakKeyDictionary()
+_first_digests: dict[tuple[Any, ...], list[str]] = {}
 
 
 def digest(function: Any) -> str:
@@ -36,14 +34,14 @@ def attributes_read(*functions: Any) -> set[str]:
 class Reading:
     """One look at some functions and their helpers, during which nothing changes."""
 
-    def __init__(self, *functions: Any, within: tuple[type, ...] = ()) -> None:
+    def __init__(self, *functions: Any, within: tuple[Any, ...] = ()) -> None:
         self.digests: dict[FunctionType, str] = {}
         self.attributes: set[str] = set()
         #: The names of the user's numbers and arrays, which are compiled in.
         self.constants: set[str] = set()
         #: The names of the values that keep the code from serving another process.
         self.transient: set[str] = set()
-        self._within, self._has_module = within, False
+        self._within, self._has_module, self._has_circle = within, False, False
         # A module may be passed on, so any function may name its members, which may be functions.
         while True:
             known = len(self.attributes)
@@ -52,6 +50,9 @@ class Reading:
             if not self._has_module or len(self.attributes) == known:
                 break
             self.digests.clear()
+        if self._has_circle:  # then some digests lack a function that was under way
+            whole = "".join(self.digests.values())
+            self.digests = {key: _hashed(own + whole) for key, own in self.digests.items()}
 
     def digest_of(self, value: Any) -> str:
         """Of a helper or a module that the functions read."""
@@ -65,6 +66,7 @@ class Reading:
             for name, value in outside.values_read(function).items():
                 parts += name, self._text(name, value, is_users)
             self.digests[function] = _hashed("\0".join(parts))
+        self._has_circle |= not self.digests[function]
         return self.digests[function]
 
     def _text(self, name: str, value: Any, is_users: bool, modules: tuple[Any, ...] = ()) -> str:
@@ -94,8 +96,8 @@ class Reading:
             defaults = getattr(value.__new__, "__defaults__", None)
             members = tuple(value) if issubclass(value, Enum) else defaults
             return f"{value}{getattr(value, '_fields', '')}{self._text(name, members, False)}"
-        if isinstance(value, JitClassType) and value not in self._within:
-            self._refuse_if_edited(value)
+        if (functions := outside.extension_functions(value)) and functions not in self._within:
+            self._refuse_if_edited(name, functions)
         self.transient.add(name)
         return f"at {id(value)}"  # the compiled copy keeps it alive, so that no other gets its id
 
@@ -111,17 +113,15 @@ class Reading:
         texts = [(k, self._text(k, member, is_users, (*modules, module))) for k, member in members]
         return f"{module.__name__}{texts}"
 
-    def _refuse_if_edited(self, jitclass: Any) -> None:
-        """Numba compiles its methods once, with the constants that they read then."""
-        kind = jitclass.class_type
-        accessors = [each for pair in kind.jit_props.values() for each in pair.values()]
-        jitted = *kind.jit_methods.values(), *kind.jit_static_methods.values(), *accessors
-        reading = Reading(*(each.py_func for each in jitted), within=(*self._within, jitclass))
+    def _refuse_if_edited(self, name: str, functions: tuple[Any, ...]) -> None:
+        """Numba compiles an extension once, with the constants that it reads then."""
+        reading = Reading(*functions, within=(*self._within, functions))
+        self.attributes |= reading.attributes
         digests = list(reading.digests.values())
-        if _jitclass_digests.setdefault(jitclass, digests) != digests:
+        if _first_digests.setdefault(functions, digests) != digests:
             raise ValueError(
-                f"A constant or a helper of the jitclass {jitclass.__name__} has changed, and "
-                "Numba keeps the old one. Define the class again, or pass it the value."
+                f"A constant or a helper that {name} reads has changed, and Numba keeps the old "
+                f"one. Pass the value as an argument, or define {name} again."
             )
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numba.core import errors
 
-from .._jit.constructs import Construct, suspects
+from .._jit.constructs import blamed
 from .._types import Array
 from ..kernels.parameters import is_parameter
 from .cells import Cells
@@ -101,19 +101,10 @@ def compiling(functions: Mapping[str, Any], state: Any) -> Iterator[None]:
             cause, remedy = _missing_key(key[1], state)
         elif "out of range" in text or "static_getitem" in cause:
             cause, remedy = "an index lies outside its tuple", _sizes(state)
-        if not key and (found := _suspect(functions, theirs)):
-            where = _place(found.file, found.line, found.function)
-            cause, remedy = f"{found.name} is not supported here", found.remedy
+        if use := blamed(text, *functions.values(), place=theirs[0] if theirs else ("", 0)):
+            where = _place(use.file, use.line, use.function)
+            cause, remedy = f"{use.construct.name} is not supported here", use.construct.remedy
         raise ValueError(f"Cannot compile {where}: {cause}. {remedy}") from None
-
-
-def _suspect(functions: Mapping[str, Any], places: list[tuple[str, int]]) -> Construct | None:
-    """The construct on the line that Numba blames, or the first if it blames none."""
-    found = suspects(*functions.values())
-    if places:
-        file, line = places[0]
-        found = [c for c in found if (Path(c.file).name, c.line) == (Path(file).name, line)]
-    return next(iter(found), None)
 
 
 def _explain(error: Exception, role: str, function: Any, state: Any) -> None:
@@ -154,10 +145,11 @@ def _check_result(role: str, function: Any, result: Any, num_eqn: int) -> None:
     if not is_valid:
         found = f"a {type(result).__name__}"
         found += f" of length {len(result)}" if isinstance(result, tuple) else ""
-        hint = "".join(f" In place of {c.name}: {c.remedy}" for c in suspects(function)[:1])
+        found += f", {_plain(result)}"
+        use = blamed(found, function)
+        hint = f" In place of {use.construct.name}: {use.construct.remedy}" if use else ""
         raise ValueError(
-            f"{_all({role: function})} returns {found}, {_plain(result)}. It must return {wanted}."
-            + hint
+            f"{_all({role: function})} returns {found}. It must return {wanted}.{hint}"
         )
 
 

@@ -1,6 +1,7 @@
 """Python as people write it compiles, or is refused with a spelling that does."""
 
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -45,6 +46,14 @@ def counted(x, k):
     return total
 
 
+def grown(x, k):
+    entries, table = [], {}
+    for entry in (1, x):
+        entries.append(entry * 1.0)
+        table[len(entries)] = x
+    return entries[k] + sum(entries) + table[k + 1]
+
+
 def pick(entries, k):
     return entries[k]
 
@@ -58,7 +67,8 @@ def pick(entries, k):
         lambda x, k: sum((1, x, True)),
         lambda x, k: TABLE[pick((2, x), 0)] + TABLE[(1, 2)[k]],
         lambda x, k: np.array([x * entry for entry in (1, x)])[k],
-        *(looped, paired, unrolled, counted),
+        lambda x, k: max((0, x)) + min((k, x)) + (x in (0, 2.5)) + (0, x, 1)[1:][k],
+        *(looped, paired, unrolled, counted, grown),
     ],
 )
 def test_tuples_of_integers_and_floats_act_as_in_python(function):
@@ -104,6 +114,31 @@ def clipped(x):
     return np.clip(x, 0.0, 1.0)
 
 
+def filled_in(q, aux, p, axis):
+    f = [0.0]
+    f[0] = q[0]
+    return tuple(f)
+
+
+def unpacks(q, aux, p, axis):
+    density, *_ = q
+    return (density,)
+
+
+def catches(q, aux, p, axis):
+    try:
+        return (1 / q[0],)
+    except ZeroDivisionError:
+        return (0.0,)
+
+
+def times(x, *, factor=2.0):
+    return factor * x
+
+
+TRIPLED = partial(times, factor=3.0)
+
+
 def bounds(q, aux, p, axis):
     return -1, 1
 
@@ -125,7 +160,13 @@ def bounds(q, aux, p, axis):
         (lambda q, aux, p, axis: (Gas(q[0]).c,), "the dataclass Gas.*NamedTuple"),
         (lambda q, aux, p, axis: (SPACE.c * q[0],), "object SPACE.*NamedTuple"),
         (lambda q, aux, p, axis: (SPEEDS[0] * q[0],), "the list SPEEDS.*a tuple"),
+        (lambda q, aux, p, axis: (np.sum(q),), r"np.sum is not.*`sum\(a\)`"),
+        (lambda q, aux, p, axis: (times(q[0]),), "times.*a keyword-only argument.*Remove"),
+        (lambda q, aux, p, axis: (TRIPLED(q[0]),), "the partial TRIPLED.*a lambda"),
         (imports, "an import.*Move it"),
+        (filled_in, "a list.*Write a tuple"),
+        (unpacks, r"\*b = q` is not.*q\[1:\]"),
+        (catches, "`except` is not.*`if`"),
     ],
 )
 def test_a_construct_is_named_with_a_spelling_that_works(flux, message):
@@ -133,6 +174,20 @@ def test_a_construct_is_named_with_a_spelling_that_works(flux, message):
     with pytest.raises(ValueError, match=message) as error:
         solver.setup(solution)
     assert "test_ordinary_python.py, line" in str(error.value) and len(str(error.value)) < 500
+
+
+@pytest.mark.parametrize(
+    ("flux", "cause"),
+    [
+        (lambda q, aux, p, axis: (np.heaviside([q[0], 1.0][axis], 0.5),), "heaviside' or"),
+        (lambda q, aux, p, axis: ([q[0]][0], NUMBERS["c"]), "length 2"),
+    ],
+)
+def test_a_construct_is_not_blamed_for_another_mistake(flux, cause):
+    solver, solution = problem(Equation(1, flux=flux, speeds=bounds), 8, sine)
+    with pytest.raises(ValueError, match=cause) as error:
+        solver.setup(solution)
+    assert "a list" not in str(error.value) and "a dict" not in str(error.value)
 
 
 def test_those_spellings_work():
