@@ -6,6 +6,7 @@ forward Euler then keeps the bounds up to a CFL number of 1/12. A *step* kernel 
 really keeps them, which is usually much further.
 
 An interval's ends are the parameters ``low_`` and ``high_``, and ``slack_`` is their round-off.
+A positive quantity that may vanish has a round-off too, if it is a difference like q[0] - q[2].
 """
 
 from math import copysign, inf
@@ -26,7 +27,7 @@ from .._jit.pointers import (
     start_of,
     write,
 )
-from .._jit.tuples import Vector, greater, lesser, minus, plus, size_of
+from .._jit.tuples import Vector, bumped, filled, greater, lesser, minus, plus, size_of
 from .._types import Array
 from .faces import Layout
 from .rows import ROW
@@ -50,6 +51,9 @@ _KEPT = 0.3
 _SHARE = 0.95  # of the step to vacuum
 _ROOM = 0.99  # of the way to an end, so that rounding in the update cannot cross one at zero
 _UNDERFLOW, _HUGE = 1e-290, 1e300
+_SHORT = 1.0 / 16.0  # of the step of interest: theory promises more, unless there is a source
+# The relative errors in q that count as round-off: in an edge, after a step, and after a run.
+_EDGE_ERROR, _STEP_ERROR, _RUN_ERROR = 32.0 * _ULP, 256.0 * _ULP, 4096.0 * _ULP
 
 
 def limit_loop(limit: Any, layout: Layout, pattern: Any) -> Any:
@@ -110,7 +114,9 @@ def interval_step(pattern: Any) -> Any:
     return step_within
 
 
-def limit_to_positive(positive: Any) -> Any:
+def limit_to_positive(positive: Any, may_vanish: bool = True) -> Any:
+    round_off = _round_off(positive, may_vanish, _EDGE_ERROR)
+
     def share(mean: Vector, offset: Vector, aux: Vector, p: Any) -> float:
         theta, at_mean = 1.0, positive(mean, aux, p)
         for k in range(len(at_mean)):
@@ -118,7 +124,9 @@ def limit_to_positive(positive: Any) -> Any:
             outer = positive(plus(mean, theta, offset), aux, p)[k]
             inner = positive(plus(mean, _INTERIOR * theta, offset), aux, p)[k]
             spare, loss = (1.0 - _KEPT) * at_mean[k], at_mean[k] - lesser(outer, inner)
-            theta *= 1.0 if loss <= spare else greater(spare / loss, 0.0)
+            # To flatten a cell for round-off would cost the order wherever a bound is met.
+            harmless = greater(round_off(mean, aux, p, k), spare)
+            theta *= 1.0 if loss <= harmless else greater(spare / loss, 0.0)
         return theta
 
     def limit(mean: Vector, low: Vector, high: Vector, aux: Vector, p: Any) -> Any:
@@ -133,38 +141,69 @@ def limit_to_positive(positive: Any) -> Any:
     return limit
 
 
-def positive_step(positive: Any, layout: Layout, pattern: Any) -> Any:
+def positive_step(positive: Any, layout: Layout, pattern: Any, may_vanish: bool = True) -> Any:
     num_eqn, num_aux, _ = layout
-    is_inside = _test(positive, True)
+    is_inside, stays_inside = (
+        _test_of_state(positive, may_vanish),
+        _test_of_step(positive, may_vanish),
+    )
+
+    def longest_below(h: float, q: Vector, rate: Vector, aux: Vector, p: Any) -> float:
+        """Bisecting the bits finds a step of any size, whichever cells came before."""
+        good, bad = 0, bits_of(_HUGE)
+        while bad - good > 1:
+            middle = good + (bad - good) // 2
+            if from_bits(middle) < h and stays_inside(q, from_bits(middle), rate, aux, p):
+                good = middle
+            else:
+                bad = middle
+        return from_bits(good)
 
     def step_inside(u: Array, aux: Array, f: Array, longest: float, given: Array) -> Any:
         p = read_like(start_of(given), pattern)
         h, cell = min(longest / _SHARE, _HUGE), -1
+        short, sizes = _SHORT * h, filled(read(start_of(u), 1, num_eqn), -1.0)
         for i in range(u.size // num_eqn):
             q = read(at(start_of(u), i * num_eqn), 1, num_eqn)
             rate = read(at(start_of(f), i * num_eqn), 1, num_eqn)
             medium = read(at(start_of(aux), i * num_aux), 1, num_aux)
-            if not is_inside(plus(q, h, rate), medium, p):
-                # Bisecting the bits finds a step of any size, whichever cells came before.
-                good, bad = 0, bits_of(_HUGE)
-                while bad - good > 1:
-                    middle = good + (bad - good) // 2
-                    if from_bits(middle) < h and is_inside(
-                        plus(q, from_bits(middle), rate), medium, p
-                    ):
-                        good = middle
-                    else:
-                        bad = middle
-                h, cell = from_bits(good), i
+            if stays_inside(q, greater(h, short), rate, medium, p):
+                continue
+            if not stays_inside(q, short, rate, medium, p):
+                if not is_inside(q, medium, p):
+                    return 0.0, i  # rather than creep on outwards by round-off's allowance
+                # A rounded flux is not monotone: it can drain an empty cell beside a full one.
+                sizes = _greatest_sizes(u, q) if sizes[0] < 0.0 else sizes
+                rate = _without_round_off(rate, sizes, short)
+                write(at(start_of(f), i * num_eqn), 1, rate)
+            if not stays_inside(q, h, rate, medium, p):
+                h, cell = longest_below(h, q, rate, medium, p), i
         return (_SHARE * h if cell >= 0 else longest), cell
 
     return step_inside
 
 
+def _greatest_sizes(u: Array, like: Vector) -> Vector:
+    sizes = filled(like, 0.0)
+    for k in range(len(like)):
+        size = 0.0
+        for i in range(k, u.size, len(like)):
+            size = greater(abs(u[i]), size)
+        sizes = bumped(sizes, k, size)
+    return sizes
+
+
+def _without_round_off(rate: Vector, sizes: Vector, h: float) -> Vector:
+    for k in range(len(rate)):
+        if h * abs(rate[k]) <= _ULP * sizes[k] + _UNDERFLOW:
+            rate = bumped(rate, k, -rate[k])
+    return rate
+
+
 def search(positive: Any, may_vanish: bool, layout: Layout, pattern: Any) -> Any:
     """A state that is not finite is left to the sweep, which has a better message for it."""
     num_eqn, num_aux, _ = layout
-    is_inside = _test(positive, may_vanish)
+    is_inside = _test_of_state(positive, may_vanish)
 
     def first_outside(u: Array, aux: Array, given: Array) -> int:
         p = read_like(start_of(given), pattern)
@@ -178,15 +217,51 @@ def search(positive: Any, may_vanish: bool, layout: Layout, pattern: Any) -> Any
     return first_outside
 
 
-def _test(positive: Any, may_vanish: bool) -> Any:
+def _test_of_state(positive: Any, may_vanish: bool) -> Any:
+    round_off = _round_off(positive, may_vanish, _RUN_ERROR)
+
     def is_inside(q: Vector, aux: Vector, p: Any) -> bool:
         inside = True
         try:
             values = positive(q, aux, p)
             for k in range(len(values)):
-                inside &= values[k] >= 0.0 if may_vanish else values[k] > 0.0
+                if not values[k] > 0.0:
+                    inside &= may_vanish and -values[k] <= greater(round_off(q, aux, p, k), 0.0)
         except Exception:
             inside = False
         return inside
 
     return is_inside
+
+
+def _test_of_step(positive: Any, may_vanish: bool) -> Any:
+    """Only a quantity that is zero already, but for round-off, may end below zero."""
+    round_off = _round_off(positive, may_vanish, _STEP_ERROR)
+
+    def stays_inside(q: Vector, h: float, rate: Vector, aux: Vector, p: Any) -> bool:
+        inside, later = True, plus(q, h, rate)
+        try:
+            values = positive(later, aux, p)
+            for k in range(len(values)):
+                if not values[k] >= 0.0:
+                    now, slack = positive(q, aux, p)[k], round_off(later, aux, p, k)
+                    inside &= may_vanish and now <= slack and lesser(now, 0.0) - values[k] <= slack
+        except Exception:
+            inside = False
+        return inside
+
+    return stays_inside
+
+
+def _round_off(positive: Any, may_vanish: bool, error: float) -> Any:
+    """How far a relative error in q moves quantity k. One that may not vanish is allowed none."""
+
+    def round_off(q: Vector, aux: Vector, p: Any, k: int) -> float:
+        total = 0.0
+        if may_vanish:
+            for j in range(len(q)):
+                moved = positive(bumped(q, j, error * q[j]), aux, p)
+                total += abs(moved[k] - positive(q, aux, p)[k])
+        return total
+
+    return round_off
