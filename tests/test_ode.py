@@ -135,15 +135,46 @@ with ThreadPoolExecutor(4) as pool:
 
 def test_a_finished_solver_goes_on_to_a_later_bound():
     solver = SSPMSV(decay, 0.0, [1.0], 0.0, h_fe=0.05)
-    for solver.t_bound in (1.0, 1.001, 2.0):
+    for solver.t_bound in np.array([1.0, 1.001, 2.0]):
         solver.status = "running"
         for _ in range(200):
             if solver.status == "running":
                 solver.step()
         assert (solver.status, solver.t) == ("finished", solver.t_bound)
+        assert solver.dense_output()(solver.t) == solver.y
     assert solver.y[0] == solve(decay, (0, 2), 1.0, 0.05).u[-1]
 
 
 def test_tiny_steps_that_grow_are_no_stall():
     result = solve(lambda t, y: -(y**3), (0, 100), [1e9], lambda t, y: 0.05 / y[0] ** 2)
     assert result.u[-1, 0] == pytest.approx(200**-0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize(("steps", "order"), [(4, 3), (8, 4), (9, 5), (12, 5), (15, 5)])
+def test_solve_ivp_with_a_tolerance_and_pickled_dense_output(steps, order):
+    t = np.linspace(0, 1, 101)
+    options = {"rtol": 1e-6, "steps": steps, "order": order, "dense_output": True}
+    result = solve_ivp(decay, (0, 1), [1.0], SSPMSV, t, **options)
+    assert result.success
+    np.testing.assert_allclose(result.y[0], np.exp(-t), rtol=2e-5)
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(result.sol))(t), result.y)
+
+
+@pytest.mark.parametrize("number", [np.float64, np.float32, np.int64, np.array, int])
+@pytest.mark.parametrize("end", [1, -1])
+def test_numpy_numbers_act_like_pythons(number, end):
+    def values(number, integer):
+        options = {"h_fe": 0.05, "steps": integer(8), "order": integer(4)}
+        solver = SSPMSV(decay, number(0), [1.0], number(end), **options)
+        while solver.status == "running":
+            solver.step()
+        return solver.dense_output()([solver.t_old, (solver.t_old + end) / 2, end])
+
+    np.testing.assert_array_equal(values(number, np.int64), values(float, int))
+    assert values(number, int)[0, -1] == pytest.approx(np.exp(-end), rel=1e-6)
+
+
+@pytest.mark.parametrize(("t0", "t_bound"), [(np.nan, 1), (np.inf, 1), (0, np.nan)])
+def test_bad_times(t0, t_bound):
+    with pytest.raises(ValueError, match="t0 must be finite and t_bound a number"):
+        SSPMSV(decay, t0, [1.0], t_bound, h_fe=0.1)

@@ -43,7 +43,21 @@ def test_steps_have_the_order_and_are_ssp(steps, order, seed, spread, share):
         return
     assert_valid(greedy, past, mu, order)
     assert_valid(method.step_of_size(past, mu, share * greedy[0]), past, mu, order)
+    assert_valid(method.step_of_size(past, mu, share * greedy[0], accurate=True), past, mu, order)
     assert method.step_of_size(past, mu, 1.001 * greedy[0]) is None
+
+
+@pytest.mark.parametrize(("steps", "order"), [*PAPER, *OPTIMA])
+def test_the_error_of_an_accurate_step_vanishes_with_it(steps, order):
+    method = method_with(steps, order)
+
+    def error(h):
+        step = method.step_of_size([1.0] * (steps - 1), 1.1 / method.ssp_coefficient, h, True)
+        _, _, states, alpha, h_beta = map(np.array, step)
+        t = states + 1 - h
+        return abs(alpha @ t ** (order + 1) + (order + 1) * h_beta @ t**order)
+
+    assert error(1e-3) < 1e-4 * error(1.0)
 
 
 @pytest.mark.parametrize(("steps", "order"), PAPER)

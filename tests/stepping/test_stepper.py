@@ -27,9 +27,10 @@ def euler_bounds(draw):
     return h_fe, ends[-1]
 
 
+@pytest.mark.parametrize("atol", [None, 1e-3])
 @given(bound=euler_bounds(), shares=st.lists(st.floats(0, 1), max_size=12))
 @settings(max_examples=40)
-def test_always_ends_on_time_within_the_bound_and_tvd(method, bound, shares):
+def test_always_ends_on_time_within_the_bound_and_tvd(method, atol, bound, shares):
     h_fe, end = bound
     t_eval = end * np.array(sorted([*shares, 1.0]))
     combine, calls = states.combine, []
@@ -48,7 +49,7 @@ def test_always_ends_on_time_within_the_bound_and_tvd(method, bound, shares):
 
     u0 = np.repeat([0.0, 1.0, 0.3], 20)
     with mock.patch.object(states, "combine", checked):
-        result = ssplmm_claw.solve(upwind_at_cfl_one, (0, end), u0, h_fe, method, t_eval)
+        result = ssplmm_claw.solve(upwind_at_cfl_one, (0, end), u0, h_fe, method, t_eval, atol=atol)
     assert len(calls) >= max(1, len(result.step_history))
     np.testing.assert_array_equal(result.t, t_eval)
     assert max(map(total_variation, result.u)) <= total_variation(u0) + 1e-12

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from clawpack import pyclaw
 from scipy.integrate import solve_ivp
-from support import TVD, assert_within_ssp_bound, burgers, problem
+from support import TVD, assert_within_ssp_bound, burgers, problem, sine
 
-from ssplmm_claw import SSPMSV, solve
+from ssplmm_claw import SSPMSV, StepError, solve
 from ssplmm_claw.examples import orders
 
 ODES = {
@@ -12,6 +12,7 @@ ODES = {
     "rotation": (lambda t, y: [y[1], -y[0]], [0.0, 1.0], lambda t: [np.sin(t), np.cos(t)]),
     "logistic": (lambda t, y: 2 * y * (1 - y), [0.01], lambda t: [1 / (1 + 99 * np.exp(-2 * t))]),
 }
+METHODS = [f"SSPMSV{m}" for m in (32, 82, 43, 53, 63, 54, 84, 124, 75, 95, 105, 125, 155, 305)]
 
 
 def cost_and_error(ode, tolerance, method=SSPMSV, **options):
@@ -86,3 +87,76 @@ def test_a_modest_tolerance_does_not_collapse_the_step_at_a_shock(method):
         return solver.evolve_to_time(solution, 0.8)["numsteps"]
 
     assert steps(rtol=1e-3, atol=1e-3) < 1.5 * steps()
+
+
+@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("ode", ["rotation", "logistic"])
+def test_outputs_are_as_accurate_as_the_steps_and_leave_them_alone(ode, name):
+    f, y0, exact = ODES[ode]
+    plain = solve(f, (0, 3), y0, 0.5, name, rtol=1e-6, atol=1e-6)
+    ends = plain.t[:-1]
+    t = np.unique([*np.linspace(0, 3, 101), *np.nextafter(ends, 3), *np.minimum(ends + 1e-9, 3)])
+    result = solve(f, (0, 3), y0, 0.5, name, t, rtol=1e-6, atol=1e-6)
+    np.testing.assert_array_equal(result.step_history.h, plain.step_history.h)
+    assert_within_ssp_bound(result.step_history, name)
+    assert np.abs(result.u.T - exact(t)).max() < np.abs(plain.u.T - exact(plain.t)).max() + 4e-6
+    assert np.abs(result.u.T - exact(t)).max() < 2e-6 * len(plain.t)
+
+
+@pytest.mark.parametrize("name", ["SSPMSV43", "SSPMSV84", "SSPMSV95", "SSPMSV125", "SSPMSV155"])
+def test_many_frames(name):
+    solver, solution = problem("advection_1D", 64, sine, time_integrator=name, rtol=1e-8, atol=1e-8)
+    (x,) = solution.state.grid.p_centers
+    for t in np.linspace(0, 0.5, 101)[1:]:
+        solver.evolve_to_time(solution, t)
+        np.testing.assert_allclose(solution.q[0], sine(x - t), atol=2e-5)
+    assert_within_ssp_bound(solver.step_history, name)
+
+
+@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-9])
+def test_a_kink_among_the_older_states_is_seen(name, tolerance):
+    t = np.linspace(0, 1, 21)
+    result = solve(lambda t, y: abs(t - 0.437), (0, 1), 0.0, np.inf, name, t, atol=tolerance)
+    exact = (0.437**2 + (t - 0.437) * abs(t - 0.437)) / 2
+    np.testing.assert_allclose(result.u, exact, rtol=0, atol=10 * tolerance)
+
+
+def tank(t, y):
+    with np.errstate(invalid="ignore"):
+        return 0.01 - np.sqrt(y)
+
+
+@pytest.mark.parametrize("t_eval", [None, np.linspace(0, 10, 101)])
+def test_a_step_that_meets_nan_is_redone(method, t_eval):
+    result = solve(tank, (0, 10), 1.0, np.inf, method, t_eval, rtol=1e-3, atol=1e-3)
+    assert result.t[-1] == 10 and result.u.min() >= 0
+    assert result.u[-1] == pytest.approx(1e-4, abs=1e-3)
+    draining = result.u > 0.1
+    root = np.sqrt(result.u[draining])
+    exact_t = 2 * (1 - root) + 0.02 * np.log(0.99 / (root - 0.01))
+    np.testing.assert_allclose(result.t[draining], exact_t, atol=0.03)
+
+
+def test_nan_in_a_stage_is_redone():
+    result = solve_ivp(tank, (0, 10), [1.0], SSPMSV, first_step=5.0, rtol=1e-3, atol=1e-3)
+    assert result.success
+    assert result.y[0, -1] == pytest.approx(1e-4, abs=1e-3)
+
+
+def test_nan_in_the_bound_is_redone():
+    def h_fe(t, y):
+        return np.nan if y < 0 else 1e3
+
+    result = solve(lambda t, y: tank(t, abs(y)), (0, 10), 1.0, h_fe, rtol=1e-3, atol=1e-3)
+    assert result.u.min() >= 0
+    assert result.u[-1] == pytest.approx(1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize("edge", [0.0, 0.5])
+def test_nan_that_no_step_avoids_is_named(method, edge):
+    with pytest.raises(StepError, match=r"f\(t, u\) is not finite") as caught:
+        solve(lambda t, y: np.nan if t > edge else 1.0, (0, 1), 0.0, 0.1, method, rtol=1e-6)
+    result = caught.value.result
+    assert result.t[-1] == pytest.approx(edge, abs=1e-13)
+    assert result.u[-1] == pytest.approx(edge, abs=1e-13)
