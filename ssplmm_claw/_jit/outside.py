@@ -1,6 +1,7 @@
 """What a function reads from outside itself, and what kind of thing each such value is."""
 
 import dis
+import os
 import sys
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,7 @@ from functools import lru_cache
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numba.core.ccallback import CFunc
 from numba.core.dispatcher import Dispatcher
@@ -18,6 +20,7 @@ from numba.experimental.jitclass.base import JitClassType
 from numba.np.ufunc.dufunc import DUFunc
 
 _PACKAGE = __name__.partition(".")[0]
+_NUMBA = os.path.dirname(numba.__file__) + os.sep
 _LIBRARIES = {"numba", "numpy", "scipy", "math", "cmath", "operator", "random", "builtins"}
 
 
@@ -34,12 +37,14 @@ class Helper(NamedTuple):
 def as_helper(value: Any) -> Helper | None:
     if isinstance(value, FunctionType):
         return None if _home(value) in _LIBRARIES else Helper(value)
+    decorated: Any = value  # Numba's stubs leave out the private attributes
     if isinstance(value, CFunc):
-        return Helper(value._pyfunc, (value._sig,), tuple(value._compiler.locals.items()))
+        local_types = tuple(decorated._compiler.locals.items())
+        return Helper(decorated._pyfunc, (decorated._sig,), local_types)
     if isinstance(value, DUFunc):
-        inner, is_declared = value._dispatcher, value._frozen
+        inner, is_declared = decorated._dispatcher, decorated._frozen
     elif isinstance(value, Dispatcher):
-        inner, is_declared = value, not value._can_compile
+        inner, is_declared = decorated, not decorated._can_compile
     else:
         return None
     signatures = tuple(each.signature for each in inner.overloads.values()) if is_declared else ()
@@ -93,9 +98,14 @@ def _users_overloads(count: int) -> dict[int, tuple[Any, ...]]:
     for function, kind in builtin_registry.globals[:count]:
         for template in getattr(kind, "templates", ()):
             overload = getattr(template, "_overload_func", None)
-            if isinstance(overload, FunctionType) and _home(overload) not in _LIBRARIES:
+            if isinstance(overload, FunctionType) and not _is_numbas(overload):
                 found[id(function)] = (*found.get(id(function), ()), overload)
     return found
+
+
+def _is_numbas(function: FunctionType) -> bool:
+    """Numba generates some of its functions, which have a file but no module."""
+    return _home(function) in _LIBRARIES or function.__code__.co_filename.startswith(_NUMBA)
 
 
 def _home(value: Any) -> str:
