@@ -132,7 +132,10 @@ def _momenta(q: Vector, first: float, last: float) -> Vector:
 
 def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_surface: float, p: Any) -> Any:
     """Water no deeper than ``p.dry_depth`` stays where it is, and feels no force."""
-    before, velocity, after = _moving(behind, p), _moving(q, p), _moving(ahead, p)
+    velocity = _moving(q, p)
+    # Dry land has no velocity to offer: to count it as at rest would single out a frame.
+    before = either(behind[0] > p.dry_depth, _moving(behind, p), velocity)
+    after = either(ahead[0] > p.dry_depth, _moving(ahead, p), velocity)
     first = _minmod(velocity[0] - before[0], after[0] - velocity[0])
     last = _minmod(velocity[-1] - before[-1], after[-1] - velocity[-1])
     wet = 1.0 if q[0] > p.dry_depth else 0.0
