@@ -27,6 +27,19 @@ def lake(cells, bed, surface, name="sw_aug", bc=BC.wall, **options):
     return solver, solution
 
 
+def incline(cells, slope, depth, bc=BC.extrap, **options):
+    """Water at first at rest, on a plane that goes on through the boundaries."""
+
+    def bed(state, dim, t, qbc, auxbc, num_ghost):
+        auxbc[0] = -slope * state.grid.x.centers_with_ghost(num_ghost)
+
+    options.update(aux_bc_lower=[BC.custom], aux_bc_upper=[BC.custom])
+    options.update(user_aux_bc_lower=bed, user_aux_bc_upper=bed)
+    solver, solution = lake(cells, lambda x: -slope * x, lambda x: 0, bc=bc, **options)
+    solution.q[0] = depth(solution.grid.x.centers)
+    return solver, solution
+
+
 def hump(*x):
     return np.exp(-100 * sum((each - 0.5) ** 2 for each in x))
 
@@ -112,6 +125,49 @@ def test_thackers_bowl(num_dim, sizes):
     assert errors[-1] < 0.01
 
 
+@pytest.mark.parametrize("scheme", [{}, TVD], ids=["WENO", "TVD"])
+@pytest.mark.parametrize(("cells", "tolerance"), [(100, 0.04), (400, 0.02), (1600, 0.005)])
+def test_a_dam_break_down_a_steep_slope(cells, tolerance, scheme):
+    """Ritter's solution in the falling frame: 2 m of water, on 1500 m of a 10% slope, for 30 s."""
+    slope, depth, t = 0.1, 2 / 1500, 30 / np.sqrt(1500)
+    solver, solution = incline(cells, slope, lambda x: depth * (abs(x - 0.2) < 0.1), **scheme)
+    solver.evolve_to_time(solution, t)
+    beyond_dam = abs(solution.grid.x.centers - 0.2 - 0.5 * GRAVITY * slope * t**2) - 0.1
+    c = np.sqrt(GRAVITY * depth)
+    ritter = np.clip((2 * c - beyond_dam / t) / 3, 0, c) ** 2 / GRAVITY
+    assert np.abs(solution.q[0] - ritter).sum() < tolerance * ritter.sum()
+
+
+@pytest.mark.parametrize("scheme", [{}, {"weno_weights": "z"}, TVD], ids=str)
+def test_a_ripple_does_not_grow_as_the_flow_gathers_speed(scheme):
+    slope, depth, height, froude = 0.01, 1e-3, 1e-6, 28
+    solver, solution = incline(
+        100, slope, lambda x: depth + height * hump(x), BC.periodic, **scheme
+    )
+    speed = froude * np.sqrt(GRAVITY * depth)
+    for t in np.linspace(0.1, 1, 10) * speed / (GRAVITY * slope):
+        solver.evolve_to_time(solution, t)
+        assert np.abs(solution.q[0] - depth).max() < height
+    np.testing.assert_allclose(solution.q[1] / solution.q[0], speed, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("before", "after"), [(1.0, 0.3), (0.3, 1.0), (1.0, 0.1)])
+def test_a_step_passes_and_reflects_a_small_wave_as_lamb_found(before, after):
+    height, c_before, c_after = 1e-5, np.sqrt(GRAVITY * before), np.sqrt(GRAVITY * after)
+    solver, solution = lake(
+        1200,
+        lambda x: np.where(x < 0.5, -before, -after),
+        lambda x: height * hump(2 * x),
+        bc=BC.extrap,
+    )
+    solution.q[1] = c_before * (solution.q[0] + solution.aux[0])
+    solver.evolve_to_time(solution, 0.45 / c_before)
+    back, ahead = np.split((solution.q[0] + solution.aux[0]) / height, 2)
+    passed = 2 * c_before / (c_before + c_after)
+    assert ahead.max() == pytest.approx(passed, abs=3e-3)
+    assert back[np.abs(back).argmax()] == pytest.approx(passed - 1, abs=3e-3)
+
+
 def test_a_solitary_wave_runs_up_as_far_as_it_should():
     (claw := beach.setup()).run()
     assert max(claw.solver.before_step.heights) == pytest.approx(0.0909, rel=0.03)
@@ -132,14 +188,9 @@ def test_a_bed_that_rises_lifts_the_water():
 @pytest.mark.parametrize("depth", [1.0, 1e-3])
 def test_flow_down_a_slope_keeps_its_normal_depth(name, depth):
     slope, n = 0.01, 0.03
-
-    def bed(state, dim, t, qbc, auxbc, num_ghost):
-        auxbc[0] = -slope * state.grid.x.centers_with_ghost(num_ghost)
-
-    options = {"aux_bc_lower": [0], "aux_bc_upper": [0], "user_aux_bc_lower": bed}
-    options.update(user_aux_bc_upper=bed, manning=n, time_integrator=name, backend="compiled")
-    solver, solution = lake(20, lambda x: -slope * x, lambda x: 0, bc=BC.extrap, **options)
-    solution.q[0], solution.q[1] = depth, depth ** (5 / 3) * np.sqrt(slope) / n
+    options = {"manning": n, "time_integrator": name, "backend": "compiled"}
+    solver, solution = incline(20, slope, lambda x: depth, **options)
+    solution.q[1] = depth ** (5 / 3) * np.sqrt(slope) / n
     initial = solution.q.copy()
     solver.evolve_to_time(solution, 2.0)
     np.testing.assert_allclose(solution.q, initial, rtol=1e-10)

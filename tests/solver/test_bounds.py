@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import assert_within_ssp_bound, gas, pressure_of, problem, sine, single_steps, square
 
-from ssplmm_claw import StepError
+from ssplmm_claw import Equation, StepError
 from ssplmm_claw.examples import sedov, woodward_colella
 
 OPEN = {"bc": pyclaw.BC.extrap, "bounds": "positive"}
@@ -183,6 +183,88 @@ def test_rough_data_near_vacuum(name, seed, integrator, lim_type):
     solver.evolve_to_time(solution, 0.1)
     drift = (solution.q[:4].reshape(before.shape) - before).sum(axis=1)
     assert np.abs(drift).max() < 1e-13 * np.abs(before).sum()
+
+
+DYED_GAS = Equation(
+    3,
+    flux=lambda q, aux, p, axis: (q[1], q[1] * q[1] / q[0] + q[0], q[2] * q[1] / q[0]),
+    speeds=lambda q, aux, p, axis: (q[1] / q[0] - 1, q[1] / q[0] + 1),
+    positive=lambda q, aux, p: (q[0], q[2], q[0] - q[2]),
+)
+
+
+def dyed_gas(concentration, velocity=0.0, **options):
+    """Isothermal, with a dye whose concentration is bounded by 0 and 1."""
+
+    def initial(x):
+        density = 1 + 0.2 * np.cos(2 * np.pi * x)
+        return [density, velocity * density, concentration(x) * density]
+
+    return problem(DYED_GAS, 100, initial, **{"bounds": "positive", **options})
+
+
+@pytest.mark.parametrize("concentration", [0.0, 1.0])
+def test_a_bound_that_holds_with_equality_costs_neither_steps_nor_accuracy(concentration, method):
+    def run(bounds):
+        solver, solution = dyed_gas(lambda x: concentration, bounds=bounds, time_integrator=method)
+        solver.evolve_to_time(solution, 0.3)
+        return solution.q, len(solver.step_history)
+
+    (q, steps), (unlimited, fewest) = run("positive"), run(None)
+    np.testing.assert_allclose(q, unlimited, rtol=0, atol=1e-11)
+    np.testing.assert_allclose(q[2], concentration * q[0], rtol=1e-13)
+    assert steps == fewest
+
+
+@pytest.mark.parametrize("velocity", [0.7, 3.0])
+def test_plateaus_at_both_bounds(velocity, method):
+    solver, solution = dyed_gas(square, velocity, time_integrator=method)
+    dye = solution.q[2].sum()
+    for q in single_steps(solver, solution, 0.3):
+        assert q[2].min() >= 0 and (q[2] / q[0]).max() < 1 + 1e-13
+    assert solution.q[2].sum() == pytest.approx(dye, rel=1e-13)
+
+
+def test_a_run_may_start_where_round_off_left_another():
+    solver, solution = dyed_gas(lambda x: 1 + 1e-14)
+    solver.evolve_to_time(solution, 0.1)
+    np.testing.assert_allclose(solution.q[2], solution.q[0], rtol=1e-13)
+    solver, solution = dyed_gas(lambda x: 1 + 1e-10)
+    with pytest.raises(ValueError, match="initial data violate"):
+        solver.evolve_to_time(solution, 0.1)
+
+
+def test_a_stiff_reaction_may_run_to_its_bound():
+    solver, solution = dyed_gas(lambda x: 0.5)
+    solver.source = lambda q, aux, p, x, t: (0, 0, 3e4 * (q[0] - q[2]))
+    with pytest.warns(RuntimeWarning, match="stiff"):
+        solver.evolve_to_time(solution, 0.003)
+    np.testing.assert_allclose(solution.q[2], solution.q[0], rtol=1e-13)
+
+
+@pytest.mark.parametrize("rate", [1.0, 1e-9])
+def test_a_source_does_not_pass_for_round_off(rate):
+    solver, solution = dyed_gas(lambda x: 1.0, max_steps=1000, data={"rate": rate})
+    solver.source = lambda q, aux, p, x, t: (0, 0, p.rate)
+    with pytest.raises(StepError, match="no step keeps.*source term"):
+        solver.evolve_to_time(solution, 1.0)
+    np.testing.assert_allclose(solution.q[2], solution.q[0], rtol=2e-12)
+
+
+def test_round_off_in_a_flux_does_not_drain_an_empty_cell(method):
+    """The flux towards the left is u q - u q, which a fused multiply-add does not make zero."""
+    law = Equation(
+        1,
+        flux=lambda q, aux, p, axis: (p.u * q[0],),
+        speeds=lambda q, aux, p, axis: (-p.u, p.u),
+        positive=lambda q, aux, p: (q[0], 1 - q[0]),
+    )
+    options = {"bounds": "positive", "data": {"u": 0.7}, "time_integrator": method}
+    solver, solution = problem(law, 400, square, **options)
+    for q in single_steps(solver, solution, 0.05):
+        assert q.min() >= 0 and q.max() < 1 + 1e-13
+    assert solution.q.mean() == pytest.approx(0.5, rel=1e-13)
+    assert np.abs(solution.q[0] - square(solution.grid.x.centers - 0.7 * solution.t)).mean() < 0.01
 
 
 def test_a_stiff_sink_counts_in_the_step():

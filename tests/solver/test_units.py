@@ -7,6 +7,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support import TVD, assert_within_ssp_bound, gas, problem, sine, square
 
+from ssplmm_claw import Equation
+
 # Powers of two leave no round-off of their own. 2**199 is 8e59.
 EXPONENTS = st.integers(-199, 199)
 SCHEMES = [{}, {"weno_weights": "z"}, TVD]
@@ -87,6 +89,50 @@ def test_a_square_wave_of_any_height_does_not_overshoot(height):
     solver, solution = problem("advection_1D", 100, lambda x: height * square(x))
     solver.evolve_to_time(solution, 1.0)
     assert solution.q.max() / height < 1 + 1e-7
+
+
+BURGERS = Equation(
+    1,
+    flux=lambda q, aux, p, axis: (0.5 * q[0] * q[0],),
+    speeds=lambda q, aux, p, axis: (q[0], q[0]),
+)
+
+
+@pytest.mark.parametrize("bounds", [None, (0, 1)])
+@pytest.mark.parametrize("scheme", [{}, {"lim_type": 1}], ids=["WENO", "TVD"])
+@pytest.mark.parametrize("cells", [20, (40, 40)])
+def test_speeds_that_fade_to_nothing_ahead_of_a_front(cells, scheme, bounds):
+    """Each diagonal cuts from a box a pulse of one dimension: a ramp, a plateau and a shock."""
+    solver, solution = problem(
+        BURGERS, cells, lambda *x: np.prod(square(np.array(x)), axis=0), bounds=bounds, **scheme
+    )
+    total, x, t = solution.q.sum(), np.array(solution.grid.p_centers), 0.3
+    solver.evolve_to_time(solution, t)
+    along, width = x.min(axis=0) - 0.25, np.maximum(0.5 - np.ptp(x, axis=0), 0)
+    shock = np.where(t < 2 * width, width + t / 2, np.sqrt(2 * width * t))
+    exact = np.clip(along / t, 0, 1) * (along < shock)
+    assert np.abs(solution.q[0] - exact).mean() < solution.grid.delta[0]
+    assert solution.q.sum() == pytest.approx(total, rel=1e-13)
+
+
+@pytest.mark.parametrize("height", [5e-324, 1e-310, 3e-308])
+def test_subnormal_speeds_move_nothing(height):
+    solver, solution = problem(BURGERS, 20, lambda x: height * square(x))
+    solver.evolve_to_time(solution, 1.0)
+    np.testing.assert_array_equal(solution.q[0], height * square(solution.grid.x.centers))
+
+
+@pytest.mark.parametrize("name", ["shallow_hlle_1D", "shallow_roe_tracer_1D", "sw_aug_1D"])
+@pytest.mark.parametrize("film", [5e-324, 1e-310, 1e-300, 1e-160])
+def test_a_subnormal_film_is_dry_land(name, film):
+    def run(film):
+        solver, solution = problem(name, 40, lambda x: 0.0, bounds="positive", num_aux=1)
+        solution.aux[:], solution.q[0] = 0.0, film + square(solution.grid.x.centers)
+        solution.q[1] = 0.3 * solution.q[0]
+        solver.evolve_to_time(solution, 0.05)
+        return solution.q
+
+    np.testing.assert_allclose(run(film), run(0.0), rtol=0, atol=1e-13, equal_nan=False)
 
 
 def test_the_fortran_kernels_warn_of_small_units():
