@@ -1,5 +1,6 @@
 """Python as people write it compiles, or is refused with a spelling that does."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
@@ -143,6 +144,15 @@ def bounds(q, aux, p, axis):
     return -1, 1
 
 
+def refusal(flux):
+    """The message without the line that it quotes, which may hold the very pattern to look for."""
+    solver, solution = problem(Equation(1, flux=flux, speeds=bounds), 8, sine)
+    with pytest.raises(ValueError, match="test_ordinary_python.py, line") as error:
+        solver.setup(solution)
+    assert len(str(error.value)) < 500
+    return re.sub(r", line \d+: `.*?`\)", ")", str(error.value))
+
+
 @pytest.mark.parametrize(
     ("flux", "message"),
     [
@@ -170,10 +180,7 @@ def bounds(q, aux, p, axis):
     ],
 )
 def test_a_construct_is_named_with_a_spelling_that_works(flux, message):
-    solver, solution = problem(Equation(1, flux=flux, speeds=bounds), 8, sine)
-    with pytest.raises(ValueError, match=message) as error:
-        solver.setup(solution)
-    assert "test_ordinary_python.py, line" in str(error.value) and len(str(error.value)) < 500
+    assert re.search(message, refusal(flux))
 
 
 @pytest.mark.parametrize(
@@ -184,14 +191,13 @@ def test_a_construct_is_named_with_a_spelling_that_works(flux, message):
     ],
 )
 def test_a_construct_is_not_blamed_for_another_mistake(flux, cause):
-    solver, solution = problem(Equation(1, flux=flux, speeds=bounds), 8, sine)
-    with pytest.raises(ValueError, match=cause) as error:
-        solver.setup(solution)
-    assert "a list" not in str(error.value) and "a dict" not in str(error.value)
+    message = refusal(flux)
+    assert cause in message and "a list" not in message and "dict" not in message
 
 
 def test_those_spellings_work():
     def spelled(x):
-        return (min(max(x, 0), 1) if x > 0 else 0) * MEDIUM.c + Medium(x).c
+        first, rest = (x, x, 1.0)[0], (x, x, 1.0)[1:]
+        return (min(max(first, 0), 1) if x > 0 else 0) * MEDIUM.c + Medium(sum(rest)).c
 
-    assert compiled(lambda x: spelled(x), (numba.float64,))(2.5) == 3.5
+    assert compiled(lambda x: spelled(x), (numba.float64,))(2.5) == 4.5
