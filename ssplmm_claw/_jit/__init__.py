@@ -7,6 +7,7 @@ import numba
 from .cache import DiskCache, one_at_a_time
 from .frozen import OPTIONS, self_contained
 from .plain import Reading
+from .plain import digest as digest
 
 #: In signatures, a contiguous array of float64.
 VECTOR = numba.float64[::1]
