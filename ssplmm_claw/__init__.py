@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from .equations.user import Equation
     from .formulas.optimal import optimal_formula, ssp_coefficient_bound
     from .ode import SSPMSV, solve
+    from .solver.checkpoint.resuming import run_with_checkpoints
     from .solver.registration import register
-    from .solver.resuming import run_with_checkpoints
     from .solver.sharpclaw import SharpClawSolver1D, SharpClawSolver2D, SharpClawSolver3D
     from .stepping.errors import StepError
 
@@ -39,13 +39,15 @@ _HOMES = {
     "StepError": ".stepping.errors",
     "optimal_formula": ".formulas.optimal",
     "register": ".solver.registration",
-    "run_with_checkpoints": ".solver.resuming",
+    "run_with_checkpoints": ".solver.checkpoint.resuming",
     "solve": ".ode",
     "ssp_coefficient_bound": ".formulas.optimal",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)

@@ -15,3 +15,15 @@ def positive(name: str, value: Any) -> float:
     if not isinstance(value, Real) or not float(value) > 0.0:
         raise ValueError(f"{name} must be a positive number, not {value!r}.")
     return float(value)
+
+
+def unmasked(name: str, value: Any) -> Any:
+    """``value`` without its mask, which must hide nothing: NumPy would use what lies beneath."""
+    if not isinstance(value, np.ma.MaskedArray):
+        return value
+    if np.ma.is_masked(value):
+        raise ValueError(
+            f"{name} is a masked array with {np.ma.count_masked(value)} masked values. "
+            "Give each cell a real value, for example with its filled() method."
+        )
+    return value.data

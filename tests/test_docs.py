@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support import python
 
-from ssplmm_claw.__main__ import method_table
+from ssplmm_claw.runner import method_table
 
 ROOT = Path(__file__).parents[1]
 

@@ -22,6 +22,7 @@ MAY_USE = {
     "stepping": {"formulas", "plot"},
     "ode": {"stepping", "formulas"},
     "solver": {"stepping", "formulas", "kernels", "equations"},
+    "runner": {"solver", "formulas"},
 }
 
 

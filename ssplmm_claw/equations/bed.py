@@ -116,7 +116,7 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
         low, high = plus(mean + mean[:1], 1.0, low), plus(mean + mean[:1], 1.0, high)
         least = lesser(lesser(lesser(q[0][0], q[1][0]), lesser(q[3][0], q[4][0])), mean[0])
         most = greater(greater(greater(q[0][0], q[1][0]), greater(q[3][0], q[4][0])), mean[0])
-        is_deep = (_SHORE * least > most) & (least > p.dry_depth)
+        is_deep = (_SHORE * least > most) & (least > p.dry_depth_)
         is_deep &= greater(abs(depth[0]), abs(depth[1])) < _MOST_CHANGE * mean[0]
         # Both are computed, since a branch would keep the loop scalar.
         below, above = _shore_edges(q[1], mean, q[3], _minmod(d_surface[1], d_surface[2]), p)
@@ -131,25 +131,25 @@ def _momenta(q: Vector, first: float, last: float) -> Vector:
 
 
 def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_surface: float, p: Any) -> Any:
-    """Water no deeper than ``p.dry_depth`` stays where it is, and feels no force."""
+    """Water no deeper than ``p.dry_depth_`` stays where it is, and feels no force."""
     velocity = _moving(q, p)
     # Dry land has no velocity to offer: to count it as at rest would single out a frame.
-    before = either(behind[0] > p.dry_depth, _moving(behind, p), velocity)
-    after = either(ahead[0] > p.dry_depth, _moving(ahead, p), velocity)
+    before = either(behind[0] > p.dry_depth_, _moving(behind, p), velocity)
+    after = either(ahead[0] > p.dry_depth_, _moving(ahead, p), velocity)
     first = _minmod(velocity[0] - before[0], after[0] - velocity[0])
     last = _minmod(velocity[-1] - before[-1], after[-1] - velocity[-1])
-    wet = 1.0 if q[0] > p.dry_depth else 0.0
+    wet = 1.0 if q[0] > p.dry_depth_ else 0.0
     h, dh = wet * q[0], wet * _minmod(q[0] - behind[0], ahead[0] - q[0])
     h_low, h_high = h - 0.5 * dh, h + 0.5 * dh
     # The two edges' momenta average to the cell's, or a draining cell would be left with the rest.
-    spread = scaled(0.5 * h_low * h_high / greater(h, p.dry_depth), _momenta(q, first, last))
+    spread = scaled(0.5 * h_low * h_high / greater(h, p.dry_depth_), _momenta(q, first, last))
     low = (h_low,) + minus(scaled(h_low, velocity), spread) + (q[0] - 0.5 * wet * d_surface,)
     high = (h_high,) + plus(spread, h_high, velocity) + (q[0] + 0.5 * wet * d_surface,)
     return low, high
 
 
 def _moving(q: Vector, p: Any) -> Vector:
-    return scaled(1.0 / q[0] if q[0] > p.dry_depth else 0.0, q[1:])
+    return scaled(1.0 / q[0] if q[0] > p.dry_depth_ else 0.0, q[1:])
 
 
 def _minmod(a: float, b: float) -> float:
@@ -172,6 +172,7 @@ def over_a_bed(num_dim: int, with_f_waves: bool) -> Entry:
         edges=balanced_edges,
         extra_edges=1,
         limit=None,
+        has_bed=True,
         num_aux=1,
     )
     return Entry(plain if with_f_waves else None, balanced)

@@ -5,9 +5,9 @@
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-Function = Callable[..., Any]
+from .._types import Function as Function
 
 
 class Law(NamedTuple):
@@ -46,6 +46,8 @@ class Law(NamedTuple):
     reads: Callable[[int, int], bool] | None = None
     #: The fewest aux fields that it needs.
     num_aux: int = 0
+    #: Whether aux[0] is a bed that it balances. Its ``edges`` then keep the bounds themselves.
+    has_bed: bool = False
 
     @property
     def functions(self) -> list[Function | None]:

@@ -96,8 +96,8 @@ def hlle_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, a
 
 
 def limit(mean: Vector, low: Vector, high: Vector, aux: Vector, p: Any) -> tuple[Vector, Vector]:
-    """Water no deeper than ``p.dry_depth`` stays where it is until more arrives."""
-    if mean[0] <= p.dry_depth:
+    """Water no deeper than ``p.dry_depth_`` stays where it is until more arrives."""
+    if mean[0] <= p.dry_depth_:
         return filled(mean, 0.0), filled(mean, 0.0)
     return _limited(mean, minus(low, mean), p), _limited(mean, minus(high, mean), p)
 

@@ -16,21 +16,10 @@ import numpy as np
 from numba import types
 
 from .._jit import VECTOR
-from .._jit.pointers import (
-    Pointer,
-    at,
-    bits_of,
-    from_bits,
-    no_overlap,
-    read,
-    read_like,
-    start_of,
-    write,
-)
+from .._jit.pointers import at, bits_of, from_bits, read, read_like, start_of, write
 from .._jit.tuples import Vector, bumped, filled, greater, lesser, minus, plus, size_of
 from .._types import Array
-from .faces import Layout
-from .rows import ROW
+from .rows import Layout
 
 #: ``(u, aux, f, longest step of interest, parameters) -> (h, cell)``: the longest step for which
 #: ``u + h f`` is admissible, and the flat index of the cell that sets it, or -1.
@@ -54,24 +43,6 @@ _UNDERFLOW, _HUGE = 1e-290, 1e300
 _SHORT = 1.0 / 16.0  # of the step of interest: theory promises more, unless there is a source
 # The relative errors in q that count as round-off: in an edge, after a step, and after a run.
 _EDGE_ERROR, _STEP_ERROR, _RUN_ERROR = 32.0 * _ULP, 256.0 * _ULP, 4096.0 * _ULP
-
-
-def limit_loop(limit: Any, layout: Layout, pattern: Any) -> Any:
-    """The row kernel for ``limit(mean, low, high, aux, p) -> (low, high)``."""
-    num_eqn, num_aux, _ = layout
-
-    def limit_row(cells: Pointer, low: Pointer, high: Pointer, n: int, given: Pointer) -> None:
-        no_overlap()
-        p = read_like(given, pattern)
-        for i in range(n):
-            mean = read(at(cells, i), ROW, num_eqn)
-            aux = read(at(cells, num_eqn * ROW + i), ROW, num_aux)
-            edges = read(at(low, i), ROW, num_eqn), read(at(high, i), ROW, num_eqn)
-            below, above = limit(mean, edges[0], edges[1], aux, p)
-            write(at(low, i), ROW, below)
-            write(at(high, i), ROW, above)
-
-    return limit_row
 
 
 def limit_to_interval(q: Vector, low: Vector, high: Vector, aux: Vector, p: Any) -> Any:
@@ -114,7 +85,7 @@ def interval_step(pattern: Any) -> Any:
     return step_within
 
 
-def limit_to_positive(positive: Any, may_vanish: bool = True) -> Any:
+def limit_to_positive(positive: Any, may_vanish: bool) -> Any:
     round_off = _round_off(positive, may_vanish, _EDGE_ERROR)
 
     def share(mean: Vector, offset: Vector, aux: Vector, p: Any) -> float:
@@ -141,7 +112,7 @@ def limit_to_positive(positive: Any, may_vanish: bool = True) -> Any:
     return limit
 
 
-def positive_step(positive: Any, layout: Layout, pattern: Any, may_vanish: bool = True) -> Any:
+def positive_step(positive: Any, layout: Layout, pattern: Any, may_vanish: bool) -> Any:
     num_eqn, num_aux, _ = layout
     is_inside, stays_inside = (
         _test_of_state(positive, may_vanish),

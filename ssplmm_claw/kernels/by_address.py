@@ -11,8 +11,7 @@ import numpy as np
 from .._jit.pointers import Pointer, at, call_fortran, pointer_to
 from .._jit.tuples import greater
 from .._types import Array
-from .faces import Layout
-from .rows import ROW, TILE
+from .rows import ROW, TILE, Layout
 
 _GHOST = 2
 _CELLS = TILE + 2 * _GHOST + 1  # the second solve looks one cell further

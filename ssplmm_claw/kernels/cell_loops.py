@@ -11,8 +11,7 @@ from .._jit import VECTOR, address_of, compiled
 from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, start_of, write
 from .._jit.tuples import Vector, bumped, floats, greater, minus, or_else, plus, scaled
 from .._types import Array
-from .faces import Layout
-from .rows import ROW, TILE, largest
+from .rows import ROW, TILE, Layout, largest
 
 #: ``(u, other, f, n, x, (y, z, a number), parameters, tally)``. ``other`` has values for each
 #: cell, such as aux. ``tally`` has rows that keep a running maximum in each lane.

@@ -1,24 +1,15 @@
 """From a Riemann solver of one interface to a loop over a row of them."""
 
 from math import nan
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._jit.pointers import Pointer, at, no_overlap, on_the_stack, read, read_like, write
 from .._jit.tuples import greater, lesser, minus, or_else, plus, scaled
-from .rows import ROW, whole_vectors
+from .rows import ROW, Layout, whole_vectors
 
 _ABSENT: Any = None  # Numba prunes the branches that would call it
-
-
-class Layout(NamedTuple):
-    """What the cells hold."""
-
-    num_eqn: int
-    num_aux: int
-    #: The aux field that holds the capacity, or -1.
-    capacity: int
 
 
 def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:

@@ -19,15 +19,15 @@ class Axis(NamedTuple):
     upper: int
     #: The ghost cells that it has on each side.
     padding: int = 0
-    #: The component that a wall reverses.
-    reflected: int = -1
+    #: The components that a wall reverses.
+    reflected: tuple[int, ...] = ()
 
 
 def cell_map(n: int, axis: Axis) -> NDArray[np.intp]:
-    """For each cell from -GHOST to n + GHOST: its index in the array, and the component that
-    changes sign, or -1. If the array has only two ghost cells, the third repeats the second.
+    """For each cell from -GHOST to n + GHOST: its index in the array, and a bit for each component
+    that changes sign. If the array has only two ghost cells, the third repeats the second.
     """
-    cells = np.full((n + 2 * GHOST, 2), -1, dtype=np.intp)
+    cells = np.zeros((n + 2 * GHOST, 2), dtype=np.intp)
     cells[:, 0] = np.arange(-GHOST, n + GHOST)
     for ghost in (*range(GHOST), *range(-GHOST, 0)):
         index, flipped = int(cells[ghost, 0]), False
@@ -42,6 +42,6 @@ def cell_map(n: int, axis: Axis) -> NDArray[np.intp]:
                 index = 0 if index < 0 else n - 1
             else:
                 index, flipped = (-1 if index < 0 else 2 * n - 1) - index, not flipped
-        cells[ghost] = index, axis.reflected if flipped else -1
+        cells[ghost] = index, sum({flipped << k for k in axis.reflected})
     cells[:, 0] += axis.padding
     return cells

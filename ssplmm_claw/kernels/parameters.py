@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import unmasked
 from .._jit.plain import attributes_read
 
 _LONGEST_TUPLE = 64
@@ -40,7 +41,7 @@ class Parameters:
     def update(self, given: Mapping[str, Any]) -> None:
         for name, place in self._places:
             try:
-                self.values[place] = given[name]
+                self.values[place] = unmasked(name, given[name])
             except (KeyError, TypeError, ValueError):
                 raise ValueError(
                     f"problem_data[{name!r}] must stay a number, or as many numbers as it was."

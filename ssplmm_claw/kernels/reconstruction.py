@@ -1,35 +1,20 @@
-"""Edge values from cell means. No scheme here depends on the units."""
+"""Edge values from cell means. No scheme here depends on the units.
+
+A reconstruction is a function ``offsets(d1, d2, d3, d4)``. From the four differences around a
+cell, it gives that cell's low and high edge value, less its mean.
+"""
 
 from math import copysign
-from typing import Any, NamedTuple
 
-from .._jit.pointers import (
-    Pointer,
-    at,
-    bits_of,
-    from_bits,
-    no_overlap,
-    on_the_stack,
-    read,
-    read_like,
-    write,
-)
+from .._jit.pointers import bits_of, from_bits
 from .._jit.tuples import Vector, greater, lesser
-from .rows import ROW
+from .._types import Function
 
 #: SharpClaw's numbers for its TVD limiters.
 LIMITERS = {1: "minmod", 2: "superbee", 3: "van Leer", 4: "MC", 5: "Cada-Torrilhon"}
 
 _EPSILON = 1e-40  # relative to the roughest stencil, where SharpClaw's 1e-36 is absolute
 _INVERSE = 2046 << 52  # less a float's bits, this is about its inverse, and finite for zero
-_THREE_ROWS = 3 * ROW
-
-
-class Reconstruction(NamedTuple):
-    #: From the four differences around a cell, its low and high edge value less the mean.
-    offsets: Any
-    #: The same as a row kernel for one component, which all equations share.
-    loop: Any
 
 
 def jiang_shu(behind: float, centred: float, ahead: float) -> Vector:
@@ -51,32 +36,11 @@ def weno_z(behind: float, centred: float, ahead: float) -> Vector:
 WENO_WEIGHTS = {"js": jiang_shu, "z": weno_z}
 
 
-def weno5(weights: Any) -> Reconstruction:
-    def offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
+def weno5(weights: Function) -> Function:
+    def weno_offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
         return _blend(weights(*_roughness(d1, d2, d3, d4)), d1, d2, d3, d4)
 
-    def weno_edges(
-        a: Pointer,
-        b: Pointer,
-        c: Pointer,
-        d: Pointer,
-        e: Pointer,
-        low: Pointer,
-        high: Pointer,
-        n: int,
-        _: Pointer,
-    ) -> None:
-        no_overlap()
-        # In two short loops, the processor overlaps more cells than in one long one.
-        rough = on_the_stack(_THREE_ROWS)
-        for i in range(n):
-            write(at(rough, i), ROW, _roughness(b[i] - a[i], c[i] - b[i], d[i] - c[i], e[i] - d[i]))
-        for i in range(n):
-            mean, shares = c[i], weights(*read(at(rough, i), ROW, 3))
-            down, up = _blend(shares, b[i] - a[i], mean - b[i], d[i] - mean, e[i] - d[i])
-            low[i], high[i] = mean + down, mean + up
-
-    return Reconstruction(offsets, weno_edges)
+    return weno_offsets
 
 
 def _roughness(d1: float, d2: float, d3: float, d4: float) -> tuple[float, float, float]:
@@ -102,8 +66,8 @@ def _blend(weights: Vector, d1: float, d2: float, d3: float, d4: float) -> Vecto
     return (-1.0 / 3.0) * low, (1.0 / 3.0) * high
 
 
-def tvd(limiter: int) -> Reconstruction:
-    def limited(d1: float, behind: float, ahead: float, d4: float) -> tuple[float, float]:
+def tvd(limiter: int) -> Function:
+    def tvd_offsets(d1: float, behind: float, ahead: float, d4: float) -> Vector:
         # phi(ahead / behind) * behind, without the division that fails on flat data.
         sign = copysign(1.0, behind)
         a, b = sign * behind, sign * ahead
@@ -121,53 +85,4 @@ def tvd(limiter: int) -> Reconstruction:
         offset = 0.5 * sign * greater(slope, 0.0)
         return -offset, offset
 
-    def tvd_edges(
-        a: Pointer,
-        b: Pointer,
-        c: Pointer,
-        d: Pointer,
-        e: Pointer,
-        low: Pointer,
-        high: Pointer,
-        n: int,
-        _: Pointer,
-    ) -> None:
-        no_overlap()
-        for i in range(n):
-            mean = c[i]
-            down, up = limited(0.0, mean - b[i], d[i] - mean, 0.0)
-            low[i], high[i] = mean + down, mean + up
-
-    return Reconstruction(limited, tvd_edges)
-
-
-def cell_loop(edges: Any, num_eqn: int, num_aux: int, pattern: Any) -> Any:
-    """The row kernel for ``edges(five cells' q, their aux, p) -> (low, high)``."""
-
-    def cell_edges(
-        a: Pointer,
-        b: Pointer,
-        c: Pointer,
-        d: Pointer,
-        e: Pointer,
-        low: Pointer,
-        high: Pointer,
-        n: int,
-        given: Pointer,
-    ) -> None:
-        no_overlap()
-        p = read_like(given, pattern)
-        for i in range(n):
-            q0, aux0 = cell_at(a, i)
-            q1, aux1 = cell_at(b, i)
-            q2, aux2 = cell_at(c, i)
-            q3, aux3 = cell_at(d, i)
-            q4, aux4 = cell_at(e, i)
-            below, above = edges((q0, q1, q2, q3, q4), (aux0, aux1, aux2, aux3, aux4), p)
-            write(at(low, i), ROW, below)
-            write(at(high, i), ROW, above)
-
-    def cell_at(cells: Pointer, i: int) -> Any:
-        return read(at(cells, i), ROW, num_eqn), read(at(cells, num_eqn * ROW + i), ROW, num_aux)
-
-    return cell_edges
+    return tvd_offsets

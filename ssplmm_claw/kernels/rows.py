@@ -4,10 +4,14 @@ Value ``c`` of a block of rows starts at ``c * ROW``; because that is a constant
 the rows apart and vectorise. A block of cells has their components first, and then their aux.
 """
 
+from typing import NamedTuple
+
+import numpy as np
 from numba import types
 from numba.core.codegen import get_host_cpu_features
 
 from .._jit.pointers import REALS, Pointer, bits_of, from_bits
+from .._types import Array
 
 GHOST = 3
 #: Kernels run over a multiple of this many lanes, so that no scalar loop is left over.
@@ -20,9 +24,7 @@ _INT = types.intp
 #: ``(source, distance between its cells, cells, n)``
 LOAD = (REALS, _INT, REALS, _INT)
 #: ``(five neighbouring rows, low, high, n, parameters)``: the values at a cell's two edges.
-RECONSTRUCT = (*[REALS] * 7, _INT, REALS)
-#: ``(cells, low, high, n, parameters)``
-LIMIT = (REALS, REALS, REALS, _INT, REALS)
+EDGES = (*[REALS] * 7, _INT, REALS)
 #: ``(edge before the face, edge after it, the next edge, cells before, cells after, flux, speed,
 #: n, parameters)``. ``flux`` gets what leaves the cell before and, in further rows if that
 #: differs, what enters the cell after. ``speed`` keeps the running maximum of each lane.
@@ -30,6 +32,15 @@ FACES = (*[REALS] * 7, _INT, REALS)
 #: ``(cells, flux along the row, flux below, flux above, f, distance between its cells, check, n,
 #: inverse widths)``
 STORE = (*[REALS] * 5, _INT, REALS, _INT, REALS)
+
+
+class Layout(NamedTuple):
+    """What the cells hold."""
+
+    num_eqn: int
+    num_aux: int
+    #: The aux field that holds the capacity, or -1.
+    capacity: int
 
 
 def whole_vectors(n: int) -> int:
@@ -42,3 +53,10 @@ def largest(values: Pointer, n: int) -> float:
     for i in range(n):
         most = max(most, bits_of(abs(values[i])))
     return from_bits(most)
+
+
+def aligned(size: int) -> Array:
+    """Scratch that starts on a vector boundary."""
+    block = np.ones(size + LANES)
+    skip = -(block.ctypes.data // block.itemsize) % LANES
+    return block[skip : skip + size]

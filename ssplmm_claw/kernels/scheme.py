@@ -5,23 +5,27 @@ from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._jit import address_of, compiled
 from .._types import Array
-from . import bounds, by_address, layout, reconstruction, rows
-from . import sweep as entries
-from .faces import Layout, face_loop
-from .ghost_cells import EXTRAPOLATE, Axis, cell_map
+from . import by_address, rows, sweep
+from .edges import Stage, edge_loop
+from .faces import face_loop
+from .loading import Sources
 from .parameters import Parameters
-
-_FEWEST_ROWS = 16  # for one thread, which also works on the two rows next to its own
+from .plan import Table, boxes_for
+from .rows import ROW, Layout
+from .storing import store
+from .sweep import Extents, Plan, Way
 
 
 class _Pass(NamedTuple):
     #: The grid's axes along the rows, from row to row, and from plane to plane.
     axes: tuple[int, int, int]
-    #: The addresses of its own row kernels, by their entries in the plan.
-    kernels: dict[int, int]
+    #: The addresses of the kernels for the faces, or 0.
+    along: int
+    across: int
     given: Array
 
 
@@ -34,62 +38,54 @@ class Scheme:
     ----------
     law
         Plain functions, with the fields of ``equations.law.Law``; or a Fortran ``Routine``.
-    components : sequence
-        Each component's reconstruction.
-    edges, limit : callable or None
-        A reconstruction of whole cells that serves instead, and a limiter for bounds.
+    stages : sequence
+        For each axis, the stages that make the edge values.
     """
 
     def __init__(
         self,
         law: Any,
-        components: Sequence[reconstruction.Reconstruction],
-        edges: Any,
-        limit: Any,
-        cells: Layout,
+        stages: Sequence[Sequence[Stage]],
+        layout: Layout,
         grid: tuple[Sequence[int], Sequence[float]],
         parameters: Parameters,
     ) -> None:
         num_cells, widths = grid
-        self._cells, self._num_dim = cells, len(num_cells)
+        self._layout, self._num_dim = layout, len(num_cells)
         self._num_cells = (*num_cells, 1, 1)[:3]
         self._scales = (*(1.0 / width for width in widths), 0.0, 0.0)
-        pattern = parameters.pattern
-        loops = [each.loop for each in components]
-        if edges is not None:
-            loops = [reconstruction.cell_loop(edges, cells.num_eqn, cells.num_aux, pattern)]
-        addresses = [address_of(loop, rows.RECONSTRUCT) for loop in loops]
-        is_read = getattr(law, "reads", None) or (lambda component, axis: True)
-        self._reconstructions = [
-            [address * is_read(k, axis) for k, address in enumerate(addresses)] for axis in range(3)
-        ]
-        self._limit = 0
-        if limit is not None:
-            self._limit = address_of(bounds.limit_loop(limit, cells, pattern), rows.LIMIT)
         is_fortran = isinstance(law, by_address.Routine)
-        self._passes = self._fortran_passes(law) if is_fortran else self._own(law, parameters)
-        self._block = rows.ROW * max(cells.num_eqn + cells.num_aux, 2 * cells.num_eqn, 3)
+        width = layout.num_eqn + (0 if is_fortran else law.extra_edges)
 
-    def arrange(self, q_axes: Sequence[Axis], aux_axes: Sequence[Axis], threads: int) -> None:
+        def listed(stage: Stage, axis: int) -> tuple[int, int]:
+            loop = edge_loop(stage, layout, width, axis, parameters.pattern)
+            return address_of(loop, rows.EDGES), stage.is_alone * stage.first * ROW
+
+        self._stages = [[listed(each, axis) for each in own] for axis, own in enumerate(stages)]
+        self._passes = self._fortran_passes(law) if is_fortran else self._own(law, parameters)
+        self._is_two_sided = is_fortran or law.face_flux is None
+        self._arrangement: object = None
+        self._block = ROW * max(layout.num_eqn + layout.num_aux, 2 * layout.num_eqn, 3)
+
+    def arrange(self, sources: Sources, threads: int) -> None:
         """Say where the cells and their ghosts lie, and how many threads share the work."""
-        num_eqn, num_aux, _ = self._cells
-        q_maps, aux_maps = self._maps(q_axes, num_eqn), self._maps(aux_axes, num_aux)
-        maps = [np.column_stack([q, aux[:, 0]]) for q, aux in zip(q_maps, aux_maps, strict=True)]
-        self._first_cell = np.sum([each[rows.GHOST] for each in maps], axis=0)[::2]
+        if (sources, threads) == self._arrangement:
+            return
+        self._arrangement = sources, threads
+        self._unseeded: Sources | None = sources
         self._calls = []
         for each in self._passes:
             scale = np.array([self._scales[axis] for axis in each.axes[:2]])
-            self._calls.append((self._plan(each, maps, threads), scale, each.given))
-        self._scratch = _aligned(threads * entries.BLOCKS * self._block)
-        self._is_seeded = False
-        self._sweep = compiled(entries.sweep, entries.SIGNATURE, threads > 1)
+            self._calls.append((self._table(each, sources, threads), scale, each.given))
+        self._scratch = rows.aligned(threads * sweep.BLOCKS * self._block)
+        self._sweep = compiled(sweep.sweep, sweep.SIGNATURE, threads > 1)
 
     def rate(self, q: Array, aux: Array, f: Array) -> float:
-        if not self._is_seeded:
-            self._seed(q, aux)
+        if self._unseeded:
+            self._seed(self._unseeded, q, aux)
         fastest = 0.0
-        for plan, scale, given in self._calls:
-            found = self._sweep(q, aux, f, plan, scale, given, self._scratch)
+        for table, scale, given in self._calls:
+            found = self._sweep(q, aux, f, table, scale, given, self._scratch)
             if not found <= fastest and fastest == fastest:
                 fastest = found
         return fastest
@@ -97,90 +93,51 @@ class Scheme:
     def _own(self, law: Any, parameters: Parameters) -> list[_Pass]:
         """Rows run along x, where the cells are adjacent."""
         faces = [
-            address_of(face_loop(law, self._cells, axis, parameters.pattern), rows.FACES)
+            address_of(face_loop(law, self._layout, axis, parameters.pattern), rows.FACES)
             for axis in range(self._num_dim)
         ]
-        x, y, z = (*faces, 0, 0)[:3]
-        two_sided, given = law.face_flux is None, parameters.values
-        first = self._pass((0, 1, 2), x, y, two_sided, False, given)
-        return [first, self._pass((0, 2, 1), 0, z, two_sided, True, given)] if z else [first]
+        (x, y, z), given = (*faces, 0, 0)[:3], parameters.values
+        return [_Pass((0, 1, 2), x, y, given), _Pass((0, 2, 1), 0, z, given)][: 1 + bool(z)]
 
     def _fortran_passes(self, routine: by_address.Routine) -> list[_Pass]:
-        faces = address_of(by_address.fortran_faces, rows.FACES)
-        passes: list[_Pass] = []
-        for axes in ((0, 1, 2), (1, 0, 2), (2, 0, 1))[: self._num_dim]:
-            table = by_address.table_for(routine, self._cells, axes[0], self._num_dim)
-            passes.append(self._pass(axes, faces, 0, True, bool(passes), table))
-        return passes
+        faces, num_dim = address_of(by_address.fortran_faces, rows.FACES), self._num_dim
+        return [
+            _Pass(axes, faces, 0, by_address.table_for(routine, self._layout, axes[0], num_dim))
+            for axes in ((0, 1, 2), (1, 0, 2), (2, 0, 1))[:num_dim]
+        ]
 
-    def _pass(
-        self,
-        axes: tuple[int, int, int],
-        along: int,
-        across: int,
-        two_sided: bool,
-        adds: bool,
-        given: Array,
-    ) -> _Pass:
-        cells, adjacent = self._cells, axes[0] == 0
-        store = layout.store(cells, two_sided, along != 0, across != 0, adds, adjacent)
-        kernels = {entries.ALONG: along, entries.ACROSS: across, entries.LIMIT: self._limit}
-        kernels[entries.SWEEP_BOX] = address_of(entries.sweep_box, entries.BOX_SIGNATURE)
-        kernels[entries.STORE] = address_of(store, rows.STORE)
-        for entry, count in ((entries.LOAD, cells.num_eqn), (entries.LOAD_AUX, cells.num_aux)):
-            kernels[entry] = count and address_of(layout.load(count, adjacent), rows.LOAD)
-        return _Pass(axes, kernels, given)
+    def _table(self, each: _Pass, sources: Sources, threads: int) -> NDArray[np.intp]:
+        table, axes = Table(sweep.PLAN), each.axes
+        counts = Extents(*(self._num_cells[axis] for axis in axes))
+        strides = (self._layout.num_eqn * prod(self._num_cells[:axis]) for axis in axes)
+        tiles = -(-counts.cells // rows.TILE)
+        boxes = boxes_for(tiles, counts.rows, counts.planes, threads)
+        ways, adds = (each.along != 0, each.across != 0), each is not self._passes[0]
+        store_row = store(self._layout, self._is_two_sided, *ways, adds, axes[0] == 0)
 
-    def _maps(self, axes: Sequence[Axis], values: int) -> list[Any]:
-        """For three axes, with places in the flat array."""
-        maps, stride = [], values
-        unused = Axis(EXTRAPOLATE, EXTRAPOLATE)
-        for n, axis in zip(self._num_cells, (*axes, unused, unused), strict=False):
-            maps.append(cell_map(n, axis) * (stride, 1))
-            stride *= n + 2 * axis.padding
-        return maps
+        def way(faces: int, axis: int) -> Way:
+            stages = self._stages[axis] if faces else []
+            return Way(faces, table.add(stages), len(stages))
 
-    def _plan(self, each: _Pass, maps: list[Any], threads: int) -> Any:
-        sizes = [self._num_cells[axis] for axis in each.axes]
-        tiles = -(-sizes[0] // rows.TILE)
-        boxes = _boxes([tiles, *sizes[1:]], threads)
-        header = np.zeros(entries.RECONSTRUCT, dtype=np.intp)
-        header[: entries.LOAD] = *self._cells[:2], self._block, tiles, len(boxes)
-        header[list(each.kernels)] = list(each.kernels.values())
-        header[entries.RECONSTRUCTIONS] = len(self._reconstructions[0])
-        along, across, _ = (self._reconstructions[axis] for axis in each.axes)
-        parts: list[Any] = [header, along + across, np.ravel(boxes)]
-        parts += [maps[axis].ravel() for axis in each.axes]
-        starts = np.cumsum([len(part) for part in parts])
-        header[entries.BOXES] = starts[1]
-        for k, axis in enumerate(each.axes):
-            header[entries.CELLS + k], header[entries.MAP + k] = sizes[k], starts[2 + k]
-            header[entries.F_STRIDE + k] = self._cells.num_eqn * prod(self._num_cells[:axis])
-        return np.concatenate(parts, dtype=np.intp)
+        plan = Plan(
+            loader=sources.loader(axes, table),
+            along=way(each.along, axes[0]),
+            across=way(each.across, axes[1]),
+            counts=counts,
+            f_strides=Extents(*strides),
+            tiles=tiles,
+            block=self._block,
+            store=address_of(store_row, rows.STORE),
+            sweep_box=address_of(sweep.sweep_box, sweep.BOX_SIGNATURE),
+            boxes=table.add(boxes),
+            threads=len(boxes),
+        )
+        return table.headed_by(plan)
 
-    def _seed(self, q: Array, aux: Array) -> None:
+    def _seed(self, sources: Sources, q: Array, aux: Array) -> None:
         """Lanes past a row's end then hold a real state, on which an iteration would converge."""
-        (num_eqn, num_aux, _), (in_q, in_aux) = self._cells, self._first_cell
+        (num_eqn, num_aux, _), (in_q, _, in_aux) = self._layout, sources.first_cell
         cell = np.concatenate([q[in_q : in_q + num_eqn], aux[in_aux : in_aux + num_aux]])
-        blocks = self._scratch.reshape(-1, self._block // rows.ROW, rows.ROW)
+        blocks = self._scratch.reshape(-1, self._block // ROW, ROW)
         blocks[:, : cell.size] = cell[:, None]
-        self._is_seeded = True
-
-
-def _boxes(sizes: list[int], threads: int) -> list[list[int]]:
-    """For each thread, a range of tiles, of rows and of planes. Only one of the three is cut."""
-    tiles, count, planes = sizes
-    many_rows = count >= _FEWEST_ROWS * threads or count > tiles * threads
-    cut = 2 if planes >= 4 * threads else 1 if many_rows else 0
-    threads = min(threads, sizes[cut])
-    boxes = [[0, tiles, 0, count, 0, planes] for _ in range(threads)]
-    for k, box in enumerate(boxes):
-        box[2 * cut : 2 * cut + 2] = k * sizes[cut] // threads, (k + 1) * sizes[cut] // threads
-    return boxes
-
-
-def _aligned(size: int) -> Array:
-    """Starts on a vector boundary."""
-    block = np.ones(size + rows.LANES)
-    skip = -(block.ctypes.data // block.itemsize) % rows.LANES
-    return block[skip : skip + size]
+        self._unseeded = None

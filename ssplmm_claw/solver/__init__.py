@@ -1,1 +1,1 @@
-"""All that knows PyClaw: the solver classes, the back ends, the Fortran workspace, PetClaw."""
+"""All that knows PyClaw: the classes, a run, one evaluation, and the parts that they use."""

@@ -2,33 +2,36 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from math import isfinite
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from clawpack.pyclaw.cfl import CFL
 from clawpack.pyclaw.sharpclaw import solver as stock
 
+from .._interrupts import interruptible
 from ..equations.user import Equation
 from ..formulas.method import Method
 from ..stepping.control import StepControl
 from ..stepping.history import StepHistory
-from . import checkpoint, gauges, options, parallel
-from .choice import check_bed, choose_backend
-from .edits import grid_of, scheme_of
-from .fortran import routines
-from .fortran.backend import warn_of_units
-from .fortran.turn import Turn
-from .interrupts import interruptible
-from .limits import default_cfl_fe
-from .physics import entry_of, has_bed
-from .run import Notebook, Run
-from .run_numbers import Numbers
-from .share import Share
-from .sources import CompiledSource
+from . import checkpoint, parallel
+from .backends.choice import check_bed
+from .backends.fortran import routines
+from .backends.fortran.backend import warn_of_units
+from .backends.fortran.global_state import GlobalState
+from .backends.laws import entry_of, has_bed
+from .context import Context
+from .grid import gauges
+from .grid.problem_data import ProblemData
+from .options import Options, combinations, reading
+from .options.edits import Copy, grid_of
+from .protocols import State
+from .run import Carryover, Run
+from .terms.sources import CompiledSource
 
 _STOCK_MAX_STEPS = 10000
-_STOCK_STEPPING = ("step", "get_dt", "get_dt_new", "accept_reject_step")
 
 
 class _Multistep(stock.SharpClawSolver):
@@ -75,8 +78,10 @@ class _Multistep(stock.SharpClawSolver):
     """
 
     fmod: Any
-    num_waves: Any
     fwave: Any
+    num_ghost: int
+    num_waves: Any
+    _num_dim: int
     _default_integrator = "SSPMSV43"
     #: Set by the script runner, which overrules the script's settings at each set-up.
     _overrule: Callable[[Any], None] | None = None
@@ -89,37 +94,27 @@ class _Multistep(stock.SharpClawSolver):
         time_integrator: str | None = None,
     ) -> None:
         # PyClaw refuses new attributes once its own constructor has run.
-        self.cfl_fe = 0.0
-        self.dt_fe_limit: Callable[[Any, Any], float] | None = None
-        self.backend = "auto"
+        reading.write(self, reading.defaults(self._num_dim))
         self.active_backend: str | None = None
-        self.bounds: tuple[float, float] | str | None = None
-        self.weno_weights = "js"
-        self.source: Callable[..., Any] | None = None
-        self.step_source: Callable[[Any, Any, float], Any] | None = None
-        self.source_split, self.dimensional_split, self.transverse_waves, self.order = 1, True, 1, 2
-        self.manning: Any = None
-        self.rtol: Any = None
-        self.atol: Any = None
-        self.progress: bool | None = None
         self.step_history = StepHistory()
-        self._notebook = Notebook(0.0, 0.0)
+        self._carryover = Carryover(0.0, 0.0)
+        self._context: Any = None
+        self._globals: Any = None
         self._run: Run | None = None
-        self._turn: Any = None
         self._stock_source: CompiledSource | None = None
-        self._set_up_for: tuple[object, object] = (None, None)
+        self._grid: object = None
+        self._scheme = Copy(None)
         super().__init__(riemann_solver, claw_package or "clawpack.pyclaw")
-        self.cfl_fe = default_cfl_fe(self.num_dim)
-        self._notebook = Notebook(self.dt, self.dt_initial)
+        self._carryover = Carryover(self.dt, self.dt_initial)
         # PyClaw's tables lack an Equation, and some of Clawpack's own solvers.
-        for law in filter(None, entry_of(self)):
+        for law in filter(None, entry_of(self.rp)):
             if self.num_waves is None:
                 self.num_eqn = self.num_waves = law.num_eqn
             if self.fwave is None:
-                self.fwave = has_bed(self)
+                self.fwave = has_bed(self.rp)
         self.time_integrator = self._default_integrator
         if time_integrator is not None:
-            options.chosen_method(time_integrator)
+            combinations.chosen_method(time_integrator)
             self.time_integrator = time_integrator
 
     def __del__(self) -> None:
@@ -128,11 +123,12 @@ class _Multistep(stock.SharpClawSolver):
     @property
     def max_steps(self) -> int:
         """The most steps in one call. The multistep methods heed it only once it has been set."""
-        return _STOCK_MAX_STEPS if self._notebook.max_steps is None else self._notebook.max_steps
+        most = self._carryover.max_steps
+        return _STOCK_MAX_STEPS if most is None else most
 
     @max_steps.setter
     def max_steps(self, value: int | None) -> None:
-        self._notebook.max_steps = value
+        self._carryover.max_steps = value
 
     def reset(self) -> None:
         """Forget the past steps, so that the run goes on with starting steps."""
@@ -144,23 +140,19 @@ class _Multistep(stock.SharpClawSolver):
         self._is_set_up, self._run, self._stock_source = False, None, None
         if _Multistep._overrule is not None:
             _Multistep._overrule(self)
-        options.require_choice("backend", self.backend, ("auto", "compiled", "clawpack"))
-        method, state = options.method_of(self), solution.states[0]
-        options.check_scheme(self, state)
-        is_fortran = self.kernel_language == "Fortran" and not isinstance(self.rp, Equation)
-        if is_fortran and self.fmod is None:
-            self.fmod = routines.sharpclaw_module(f"sharpclaw{self.num_dim}")
-        if self.lim_type == 2:
-            self.num_ghost = (self.weno_order + 1) // 2
-        self._set_mthlim()
-        self._turn, share = Turn(self, state), parallel.share_of(self, state)
+        options, state = reading.read(self), solution.states[0]
+        method = combinations.method_of(options)
+        combinations.check_scheme(options, state)
+        options = self._completed(options)
+        self._globals = GlobalState(options, state)
+        self._context = parallel.context_for(options, state, ProblemData(self._globals.blocks))
         if method is None:
-            self._turn(interruptible, self._set_up_stock, solution, share)
+            self._call(state, interruptible, self._set_up_stock, self._context, solution)
         else:
-            self._turn(interruptible, self._set_up_run, state, method, share)
-        if is_fortran and self.active_backend == "clawpack":
-            self._turn.use_kernels(self, state, as_stock=method is None)
-        self._set_up_for = scheme_of(self), grid_of(state)
+            self._call(state, interruptible, self._set_up_run, self._context, method)
+        if self.active_backend == "clawpack" and options.kernel_language == "Fortran":
+            self._globals.use_kernels(options, state, as_stock=method is None)
+        self._scheme, self._grid = Copy(reading.scheme_of(self)), grid_of(state)
         self._is_set_up = True
 
     def evolve_to_time(self, solution: Any, tend: float | None = None) -> dict[str, Any]:
@@ -171,22 +163,22 @@ class _Multistep(stock.SharpClawSolver):
         StepError
             If the run cannot go on. The solution then holds the last good state.
         """
-        if self._needs_set_up(solution.states[0]):
+        state, carryover = solution.states[0], self._carryover
+        if self._needs_set_up(state):
             self.setup(solution)
-        notebook = self._notebook
         if self._run is None:
-            max_steps = notebook.max_steps
+            max_steps = carryover.max_steps
             try:
-                self._turn(interruptible, super().evolve_to_time, solution, tend)
+                self._call(state, interruptible, super().evolve_to_time, solution, tend)
             finally:
-                notebook.max_steps = max_steps  # PyClaw overwrites it
+                carryover.max_steps = max_steps  # PyClaw overwrites it
         elif tend is not None and not isfinite(tend):
             raise ValueError(f"The time to evolve to must be finite, not {tend!r}.")
         elif tend is None or not tend <= solution.t:
-            self._turn(self._run.evolve, self, solution, None if tend is None else float(tend))
+            self._call(state, self._run.evolve, solution, None if tend is None else float(tend))
             if tend is not None:
-                last = solution.start_frame if notebook.frame is None else notebook.frame
-                notebook.frame = last + 1
+                last = solution.start_frame if carryover.frame is None else carryover.frame
+                carryover.frame = last + 1
         return self.status
 
     def save_checkpoint(self, solution: Any, path: str | PathLike[str]) -> None:
@@ -211,7 +203,7 @@ class _Multistep(stock.SharpClawSolver):
     def write_gauge_values(self, solution: Any) -> None:
         """As in PyClaw, and in 3D too."""
         if self.num_dim == 3:
-            return gauges.write_in_3d(self, solution.states[0])
+            return gauges.write_in_3d(self.compute_gauge_values, solution.states[0])
         super().write_gauge_values(solution)
 
     def dq(self, state: Any) -> Any:
@@ -219,24 +211,28 @@ class _Multistep(stock.SharpClawSolver):
         increment = super().dq(state)
         if self._stock_source is None:
             return increment
-        return increment + self._stock_source.increment(state, self.dt)
+        with self._context.during_call(self, state):
+            return increment + self._stock_source.increment(self.dt)
 
     def dq_hyperbolic(self, state: Any) -> Any:
         """``dt`` times the right-hand side without its source, from the active back end."""
-        run = self._run
         if not self._is_set_up:
             raise ValueError("Call solver.setup(solution) before evaluating dq.")
-        if self._turn.blocks.installed and self.active_backend == "clawpack":
+        if self._globals.blocks.installed and self.active_backend == "clawpack":
             return self._stock_increment(state)
-        if run is None:
-            return self._turn(self._stock_increment, state)
-        run.share.halo.forget()
+        if self._run is None:
+            return self._call(state, self._stock_increment, state)
+        self._context.ghosts.forget()
         if self.active_backend == "compiled":
-            return self._turn(run.increment, self, state)
-        return self._turn(run.share.halo.around, self._stock_increment, self, state)
+            return self._call(state, self._run.increment)
+        return self._call(state, self._context.ghosts.around, self._stock_increment, self, state)
 
-    def _stock_increment(self, state: Any) -> Any:
-        return self._turn.increment(super().dq_hyperbolic, self, state)
+    def _call(self, state: State, function: Callable[..., Any], *arguments: Any) -> Any:
+        with self._context.during_call(self, state):
+            return self._globals(function, *arguments)
+
+    def _stock_increment(self, state: State) -> Any:
+        return self._globals.increment(super().dq_hyperbolic, self, state)
 
     def _with_checkpoint(self, action: Callable[..., None], solution: Any, path: Any) -> None:
         if self._run is not None and self._run.is_stepping:
@@ -252,62 +248,68 @@ class _Multistep(stock.SharpClawSolver):
                 "method, or a Runge-Kutta method with solver.backend = 'compiled'."
             )
         try:
-            self._turn(action, self, solution, self._run, path)
+            self._call(solution.states[0], action, self._run, solution, Path(path).expanduser())
         finally:
             # Until there is a past, a Controller is to start this solver as it does any other.
             self._is_set_up = was_set_up or bool(self._run.stepper.past)
 
-    def _needs_set_up(self, state: Any) -> bool:
-        scheme, grid = self._set_up_for
-        if not self._is_set_up or grid != grid_of(state):
+    def _needs_set_up(self, state: State) -> bool:
+        if not self._is_set_up or self._grid != grid_of(state):
             return True
         if parallel.has_other_stencil(state, self.num_ghost):
             return True
-        if self._run is None and options.method_of(self) is None:
+        if self._run is None and combinations.method_of(now := reading.read(self)) is None:
             # PyClaw ignores later changes to its own settings.
-            return self.source is not (self._stock_source and self._stock_source.function)
-        return scheme != scheme_of(self)
+            return now.source is not self._context.options.source
+        return not self._scheme.equals(reading.scheme_of(self))
 
-    def _set_up_stock(self, solution: Any, share: Share) -> None:
-        state = solution.states[0]
-        with share.ranks.together():
-            routines.check_for_kernels(self, state)
-            if self.source is not None:
-                self._stock_source = CompiledSource(self, state, share, Numbers(self._turn.blocks))
-        if state.index_capa >= 0 and self.kernel_language == "Fortran" and share.ranks.rank == 0:
-            warnings.warn(
+    def _completed(self, options: Options) -> Options:
+        """With what follows from the scheme, on the solver too, as PyClaw's set-up has it."""
+        is_equation = isinstance(options.rp, Equation)
+        if options.kernel_language == "Fortran" and not is_equation and self.fmod is None:
+            self.fmod = routines.sharpclaw_module(f"sharpclaw{self.num_dim}")
+        if options.lim_type == 2:
+            self.num_ghost = (options.weno_order + 1) // 2
+        elif is_equation:
+            self.num_ghost = max(options.num_ghost, 2 if options.lim_type == 1 else 3)
+        self._set_mthlim()
+        num_waves = routines.waves_of(options)
+        return replace(options, fmod=self.fmod, num_ghost=self.num_ghost, num_waves=num_waves)
+
+    def _set_up_stock(self, context: Context, solution: Any) -> None:
+        options, state = context.options, context.state
+        with context.ranks.together():
+            routines.check_for_kernels(options, state)
+            if options.source is not None:
+                self._stock_source = CompiledSource(context, options.source)
+        if state.index_capa >= 0 and options.kernel_language == "Fortran":
+            context.warn(
                 f"PyClaw's {self.time_integrator} gives cells a neighbour's capacity, and so does "
-                "not conserve mass. A multistep method, or solver.backend = 'compiled', does.",
-                RuntimeWarning,
-                stacklevel=1,
+                "not conserve mass. A multistep method, or solver.backend = 'compiled', does."
             )
         # PyClaw takes this class from the solver's package, and then ranks disagree on the step.
-        self.cfl = (solution.claw_package.CFL if share.ranks.petsc else CFL)(self.cfl_desired)
+        self.cfl = (solution.claw_package.CFL if context.ranks.petsc else CFL)(self.cfl_desired)
         self.active_backend = "clawpack"
         super().setup(solution)
 
-    def _set_up_run(self, state: Any, method: Method, share: Share) -> None:
-        options.check_limiters(self)
-        if replaced := options.overridden(self, *_STOCK_STEPPING):
-            warnings.warn(f"{method.name} does not call your {replaced}().", stacklevel=3)
+    def _set_up_run(self, context: Context, method: Method) -> None:
+        options, state = context.options, context.state
+        combinations.check_limiters(options)
+        for name in [each for each in reading.STEPPING_METHODS if each in options.overridden][:1]:
+            warnings.warn(f"{method.name} does not call your {name}().", stacklevel=3)
         self.cfl = CFL(0.0)  # the run has its own reduction over ranks
         self._registers = None
-        numbers = Numbers(self._turn.blocks)
-        check_bed(self, state, share)
-        with share.ranks.together():
-            options.check_capacity(state, share.cells)
-            backend, bounds = choose_backend(self, state, method, share, numbers)
-            problem = parallel.problem_class(share)(
-                StepControl(method), share, numbers, backend, bounds
-            )
-            problem.refresh(self, state)
-        if backend.name == "clawpack":
-            warn_of_units(self, state, share)
+        check_bed(context)
+        with context.ranks.together():
+            context.cells.check_capacity(state)
+            problem = parallel.problem_class(context.ranks)(context, StepControl(method))
+        if problem.backend.name == "clawpack":
+            warn_of_units(context)
         state.set_num_ghost(self.num_ghost)
-        if (backend.reads_state or self.step_source) and share.ranks.size == 1:
-            share.halo.allocate(self, state)  # callbacks may look at qbc and auxbc
-        self._run = Run(self, problem, self._notebook, checkpoint.beginning_of(self, state))
-        self.active_backend = backend.name
+        if (problem.backend.reads_state or options.step_source) and context.ranks.size == 1:
+            context.ghosts.allocate(self, state)  # callbacks may look at qbc and auxbc
+        self._run = Run(problem, self._carryover, checkpoint.beginning_of(context))
+        self.active_backend = problem.backend.name
 
     def _set_fortran_parameters(self, *unused: Any) -> None:
         """``Workspace`` does this, for each call."""
@@ -315,14 +317,17 @@ class _Multistep(stock.SharpClawSolver):
 
 class SharpClawSolver1D(_Multistep, stock.SharpClawSolver1D):
     __doc__ = _Multistep.__doc__
+    _num_dim = 1
 
 
 class SharpClawSolver2D(_Multistep, stock.SharpClawSolver2D):
     __doc__ = _Multistep.__doc__
+    _num_dim = 2
 
 
 class SharpClawSolver3D(_Multistep, stock.SharpClawSolver3D):
     __doc__ = _Multistep.__doc__
+    _num_dim = 3
 
     def teardown(self) -> None:
         """Nothing to free: the Fortran workspace is only ever borrowed."""

@@ -57,6 +57,13 @@ class Point:
         #: Whether the stages of the step that led here are to be evaluated again.
         self.redo = False
 
+    def shorten(self, h_fe: float, limit: Limit) -> bool:
+        """Take this bound if it is the tighter one. Returns whether it was."""
+        is_tighter = h_fe < self.h_fe
+        if is_tighter:
+            self.h_fe, self.limit = h_fe, limit
+        return is_tighter
+
 
 class RightHandSide(Protocol):
     @property

@@ -106,7 +106,7 @@ def test_one_thread_and_no_limit_from_fixed_arrays():
     runs[0][0].rp = lookalike(runs[0][0].rp)
     for solver, solution in runs:
         solver.evolve_to_time(solution, 1e-3)
-    assert runs[0][0]._run.problem.backend.threads == 1
+    assert runs[0][0]._run.context.threads == 1
     np.testing.assert_allclose(runs[0][1].q, runs[1][1].q, atol=1e-12)
 
 

@@ -185,9 +185,7 @@ def communication():
         before = solver.step_history.rhs_evaluations
         solver.evolve_to_time(claw.solution, 4e-3)
         evaluations = solver.step_history.rhs_evaluations - before
-        report[backend] = dict(
-            counts, evaluations=evaluations, threads=solver._run.problem.backend.threads
-        )
+        report[backend] = dict(counts, evaluations=evaluations, threads=solver._run.context.threads)
     return report
 
 

@@ -8,7 +8,7 @@ import pytest
 from clawpack import pyclaw
 
 from ssplmm_claw import register
-from ssplmm_claw.solver.overruling import Overruling
+from ssplmm_claw.runner.overrides import Overrides
 
 # The share of each example's final time to run, and its own options for a smaller grid.
 # advection_2d_annulus is left out: with SharpClaw it fails on stock PyClaw too.
@@ -61,11 +61,11 @@ def run(name):
 def test_agrees_with_its_own_integrator(name):
     register()
     initial, expected, _, own = run(name)
-    overruling = Overruling(".", {"time_integrator": "SSPMSV43"}, ".", False)
+    overrides = Overrides(".", {"time_integrator": "SSPMSV43"}, ".", False)
     try:
         _, q, steps, used = run(name)
     finally:
-        overruling.end()
+        overrides.end()
     assert own != used == "SSPMSV43"
     assert steps > 4
     difference = np.abs(q - expected).sum()

@@ -1,11 +1,9 @@
 """A run on disk. The manual describes the format, which every later release must open."""
 
 import json
-import warnings
 import zlib
 from collections.abc import Callable
 from numbers import Number
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -13,67 +11,75 @@ import numpy as np
 
 from ..._types import Array
 from ...stepping import record
-from .. import gauges
+from ..context import Context
+from ..grid import gauges
+from ..grid.ranks import Ranks
+from ..options import reading
+from ..protocols import Solution, State
 from ..run import Run
 from . import archive, identity
 from .archive import Damaged, Reader, as_damage
 
 VERSION = 1
+_IN_FILE = {"dry_depth_": "dry_depth"}
 
 
-def beginning_of(solver: Any, state: Any) -> dict[str, Any]:
+def beginning_of(context: Context) -> dict[str, Any]:
     """What the script itself sets, as against what the run makes of it."""
     numbers = {
         k: v
-        for k, v in state.problem_data.items()
+        for k, v in context.state.problem_data.items()
         if isinstance(k, str) and isinstance(v, (int, float))
     }
-    return {"settings": identity.settings_of(solver), "problem_data": numbers}
+    return {"settings": identity.settings_of(context.options), "problem_data": numbers}
 
 
-def save(solver: Any, solution: Any, run: Run, path: str | PathLike[str]) -> None:
-    state, share, problem = solution.states[0], run.share, run.problem
-    with share.ranks.together():
-        gauges.flush(state.grid)
-        is_edited, q = run.was_edited(solver, state), share.cells.flat(state.q)
-        fields = {"q": q, **({"aux": share.cells.aux(state)} if state.num_aux else {})}
-    data = _numbers_alike_on_all_ranks(state.problem_data, run)
+def save(run: Run, solution: Solution, path: Path) -> None:
+    context, solver, state = run.context, run.context.solver, run.context.state
+    with context.ranks.together():
+        gauges.flush(state)
+        run.problem.follow_options()
+        is_edited, q = run.was_edited(), context.cells.flat(state.q)
+        fields = {"q": q, **({"aux": context.cells.aux(state)} if state.num_aux else {})}
+    data = _numbers_alike_on_all_ranks(state.problem_data, context.ranks)
     small = {f"data{k}": value for k, value in enumerate(data.values())}
     small |= record.tables_of(run.stepper.history)
-    kept = state.gauge_data if share.ranks.size == 1 else []
+    kept = state.gauge_data if context.ranks.size == 1 else []
     small |= {f"gauge{k}": rows for k, rows in enumerate(kept)}
     past = None
-    if not share.ranks.maximum([is_edited])[0]:
+    if not context.ranks.maximum([is_edited])[0]:
         past = record.describe(run.stepper, state.t, fields)
-    sample, blocks, notebook = identity.sample_of(state, run), problem.numbers.blocks, run.notebook
+    sample, blocks, carryover = identity.sample_of(context), context.data.blocks, run.carryover
+    watcher = run.problem.before_step
     header = {
-        "identity": identity.identity_of(solver, state, run),
-        "sample": [sample, identity.values_at(sample, solver)],
+        "identity": identity.identity_of(run.context, run.control.method.name),
+        "sample": [sample, identity.values_at(sample, run.context.options)],
         "beginning": run.beginning,
-        "settings": identity.settings_of(solver),
+        "settings": identity.settings_of(context.options),
         "t": state.t,
-        "frame": solution.start_frame if notebook.frame is None else notebook.frame,
-        "dt": [solver.dt, notebook.dt, notebook.dt_initial],
+        "frame": solution.start_frame if carryover.frame is None else carryover.frame,
+        "dt": [solver.dt, carryover.dt, carryover.dt_initial],
         "status": solver.status,
         "counts": [run.stepper.history.rejected, run.stepper.history.rhs_evaluations],
         "problem_data": list(data),
         "cparam": {name: [value, blocks.given[name]] for name, value in blocks.live.items()},
-        "bounds": problem.numbers.own,
-        "before_step": [problem.watcher.stages_skipped, problem.watcher.coefficients_vary],
+        "bounds": {_IN_FILE.get(name, name): value for name, value in context.data.own.items()},
+        "before_step": [watcher.stages_skipped, watcher.coefficients_vary],
         "gauges": len(kept),
         "past": past,
     }
     text = np.frombuffer(json.dumps(identity.as_json(header)).encode(), np.uint8)
     whole = tuple(state.patch.num_cells_global)
     archive.write(
-        Path(path).resolve(), {"version": VERSION, "header": text, **small}, fields, share, whole
+        path.resolve(), {"version": VERSION, "header": text, **small}, fields, context, whole
     )
 
 
-def load(solver: Any, solution: Any, run: Run, path: str | PathLike[str]) -> None:
-    with run.share.ranks.together(), open(path, "rb") as file:
+def load(run: Run, solution: Solution, path: Path) -> None:
+    with run.context.ranks.together(), open(path, "rb") as file:
+        run.problem.follow_options()
         try:
-            install = _read(Reader(file), solver, solution, run)
+            install = _read(Reader(file), run, solution)
         except Damaged as error:
             cause = f"it is truncated, altered, or no checkpoint ({error}). Use another copy"
             raise ValueError(f"Cannot load {path}: {cause}.") from None
@@ -82,14 +88,14 @@ def load(solver: Any, solution: Any, run: Run, path: str | PathLike[str]) -> Non
     install()
 
 
-def _read(reader: Reader, solver: Any, solution: Any, run: Run) -> Callable[[], None]:
+def _read(reader: Reader, run: Run, solution: Solution) -> Callable[[], None]:
     """Reads and checks everything. Returns what puts it in place, which cannot fail."""
-    state, share, problem = solution.states[0], run.share, run.problem
-    header = _checked_header(reader, solver, state, run)
+    context, solver, state = run.context, run.context.solver, run.context.state
+    header, watcher = _checked_header(reader, run), run.problem.before_step
 
     def field(name: str) -> Array:
         count = state.num_aux if name == "aux" else state.num_eqn
-        return reader.field(name, count, share, tuple(state.patch.num_cells_global))
+        return reader.field(name, count, context.cells, tuple(state.patch.num_cells_global))
 
     with as_damage():
         q, aux = field("q"), field("aux") if state.num_aux else None
@@ -100,7 +106,7 @@ def _read(reader: Reader, solver: Any, solution: Any, run: Run) -> Callable[[], 
             run.stepper, header["past"], lambda n: q if n == "q" else field(n)
         )
         t, frame, (dt, *left) = float(header["t"]), int(header["frame"]), map(float, header["dt"])
-        began, ours = header["beginning"], beginning_of(solver, state)
+        began, ours = header["beginning"], beginning_of(context)
         # What the script now sets otherwise stays; the rest goes on as the run had left it.
         settings = {
             k: v
@@ -114,53 +120,52 @@ def _read(reader: Reader, solver: Any, solution: Any, run: Run) -> Callable[[], 
             and value != began["problem_data"].get(key)
             and np.any(value != data[key])
         ]
-    if replaced and share.ranks.rank == 0:
-        message = (
+    if replaced:
+        context.warn(
             f"The checkpoint replaces problem_data {replaced}. To change it, do so after loading."
         )
-        warnings.warn(message, RuntimeWarning, stacklevel=1)
 
     def install() -> None:
-        share.cells.show(state, t, q)
+        context.cells.show(state, t, q)
         if aux is not None:
-            _put(state, "aux", aux.reshape((-1, *share.cells.shape[1:]), order="F"))
+            _put(state, "aux", aux.reshape((-1, *context.cells.shape[1:]), order="F"))
         for key, value in data.items():
             state.problem_data[key] = _like(state.problem_data.get(key), value)
         for name, (value, given) in header["cparam"].items():
-            problem.numbers.blocks.given[name] = np.array(given)
-            problem.numbers.blocks.put(name, value)
-        for name, value in settings.items():
-            setattr(solver, name, value)
-        solver.dt, (run.notebook.dt, run.notebook.dt_initial) = dt, left
+            context.data.blocks.given[name] = np.array(given)
+            context.data.blocks.put(name, value)
+        reading.write(solver, settings)
+        run.problem.follow_options()
+        solver.dt, (run.carryover.dt, run.carryover.dt_initial) = dt, left
         solver.status.update(header["status"])
-        solution._start_frame = run.notebook.frame = frame
+        solution._start_frame = run.carryover.frame = frame
         state.gauge_data, run.last_gauge_time, run.beginning = kept, t, began
         gauges.go_on_from(state, t)
-        problem.numbers.own.update(header["bounds"])
-        problem.watcher.stages_skipped, problem.watcher.coefficients_vary = header["before_step"]
-        share.halo.forget()
+        context.data.own.update({f"{k.rstrip('_')}_": v for k, v in header["bounds"].items()})
+        watcher.stages_skipped, watcher.coefficients_vary = header["before_step"]
+        context.ghosts.forget()
         restore_history()
         restore_past()
-        run.read_tolerance(solver)
-        run.remember(solver, state, q if run.stepper.past else None)
+        run.read_tolerance()
+        run.remember(q if run.stepper.past else None)
 
     return install
 
 
-def _checked_header(reader: Reader, solver: Any, state: Any, run: Run) -> dict[str, Any]:
+def _checked_header(reader: Reader, run: Run) -> dict[str, Any]:
     with as_damage():
         version = int(reader.small("version"))
     if version > VERSION:
         raise ValueError(
             f"its format, version {version}, is newer than {VERSION}; upgrade ssplmm_claw"
         )
-    if run.share.ranks.rank == 0:
+    if run.context.ranks.rank == 0:
         reader.verify()
     with as_damage():
         header = json.loads(reader.small("header").tobytes())
         saved, (sample, values) = header["identity"], header["sample"]
-    identity.require_same(saved, identity.identity_of(solver, state, run))
-    ours = identity.values_at(sample, solver)
+    identity.require_same(saved, identity.identity_of(run.context, run.control.method.name))
+    ours = identity.values_at(sample, run.context.options)
     if len(ours) != len(values) or not np.allclose(
         ours, values, rtol=1e-9, atol=0.0, equal_nan=True
     ):
@@ -170,7 +175,7 @@ def _checked_header(reader: Reader, solver: Any, state: Any, run: Run) -> dict[s
     return dict(header)
 
 
-def _numbers_alike_on_all_ranks(problem_data: dict[Any, Any], run: Run) -> dict[str, Any]:
+def _numbers_alike_on_all_ranks(problem_data: dict[Any, Any], ranks: Ranks) -> dict[str, Any]:
     """Numbers and arrays of them. An entry that differs between ranks is the script's to make."""
     found = {}
     for key, value in problem_data.items():
@@ -180,7 +185,6 @@ def _numbers_alike_on_all_ranks(problem_data: dict[Any, Any], run: Run) -> dict[
         is_numeric = is_list or isinstance(value, (Number, np.ndarray, np.generic))
         if isinstance(key, str) and is_numeric and np.asarray(value).dtype.kind in "biufc":
             found[key] = np.asarray(value)
-    ranks = run.share.ranks
     if ranks.size == 1:
         return found
     sums = [zlib.crc32(key.encode() + value.tobytes()) for key, value in found.items()]
@@ -207,7 +211,7 @@ def _like(present: Any, saved: Any) -> Any:
     return saved if saved.ndim else saved[()] if isinstance(present, np.generic) else saved.item()
 
 
-def _put(state: Any, name: str, values: Array) -> None:
+def _put(state: State, name: str, values: Array) -> None:
     """In place where that loses nothing, since a script's callbacks may hold the array."""
     present = getattr(state, name)
     if present.flags.writeable and np.array_equal(

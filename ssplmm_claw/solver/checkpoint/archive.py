@@ -21,7 +21,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ..._types import Array
-from ..share import Share
+from ..context import Context
+from ..grid.cells import Cells
 
 _DIGEST_BYTES = 64
 _SLAB = 1 << 16  # values
@@ -35,11 +36,11 @@ def write(
     path: Path,
     small: Mapping[str, Any],
     fields: Mapping[str, Array],
-    share: Share,
+    context: Context,
     whole: tuple[int, ...],
 ) -> None:
     """``fields`` are flat. The old file stays whole until the new one, on disk, takes its name."""
-    ranks, cells = share.ranks, share.cells
+    ranks, cells = context.ranks, context.cells
     token = int(ranks.gather([secrets.randbits(48)])[0, 0])
     boxes = ranks.gather([*cells.offset, *cells.shape[1:]]).astype(int).reshape(ranks.size, 2, -1)
     folder = path.with_name(f".{path.name}.partial-{token:x}")
@@ -149,9 +150,9 @@ class Reader:
         values = np.frombuffer(self._file.read(prod(shape) * dtype.itemsize), dtype)
         return values.reshape(shape, order="F" if is_fortran else "C").copy()
 
-    def field(self, name: str, count: int, share: Share, whole: tuple[int, ...]) -> Array:
+    def field(self, name: str, count: int, cells: Cells, whole: tuple[int, ...]) -> Array:
         """This rank's share, flat."""
-        shape, lower, sizes = (count, *whole), share.cells.offset.tolist(), share.cells.shape[1:]
+        shape, lower, sizes = (count, *whole), cells.offset.tolist(), cells.shape[1:]
         if self._seek(name) != (shape, True, np.dtype("<f8")):
             raise Damaged(f"{name} does not have the shape {shape}")
         plane, own = 8 * prod(shape[:-1]), np.empty(count * prod(sizes))

@@ -1,28 +1,31 @@
-"""All that exists because of PetClaw: ranks, halos, and petsc4py's versions."""
+"""All that exists because of PetClaw: ranks, shared ghost cells, and petsc4py's versions."""
 
-from typing import Any
-
-from ..cells import Cells
-from ..halo import Halo
-from ..problem import Problem
-from ..share import Ranks, Share
-from .halo import SharedHalo
-from .problem import SharedProblem
+from ..context import Context
+from ..evaluation import Problem
+from ..grid.cells import Cells
+from ..grid.ghosts import Ghosts
+from ..grid.problem_data import ProblemData
+from ..grid.ranks import Ranks
+from ..options import Options
+from ..protocols import State
+from .evaluation import SharedProblem
+from .ghosts import SharedGhosts
 from .ranks import PetscRanks
 
 
-def share_of(solver: Any, state: Any) -> Share:
+def context_for(options: Options, state: State, data: ProblemData) -> Context:
     ranks = PetscRanks(state) if hasattr(state, "q_da") else Ranks()
     with ranks.together():
-        if ranks.petsc and min(state.grid.num_cells) < solver.num_ghost:
-            raise ValueError(f"Each rank needs {solver.num_ghost} cells a side: use fewer ranks.")
-    halo = (SharedHalo if ranks.size > 1 else Halo)(solver, state)
-    return Share(ranks, Cells(state, ranks.petsc), halo)
+        if ranks.petsc and min(state.grid.num_cells) < options.num_ghost:
+            raise ValueError(f"Each rank needs {options.num_ghost} cells a side: use fewer ranks.")
+    cells = Cells(state, ranks.petsc)
+    ghosts = (SharedGhosts if ranks.size > 1 else Ghosts)(options, state, cells, ranks.petsc)
+    return Context(options, ranks, cells, ghosts, data)
 
 
-def problem_class(share: Share) -> type[Problem]:
-    return SharedProblem if share.ranks.size > 1 else Problem
+def problem_class(ranks: Ranks) -> type[Problem]:
+    return SharedProblem if ranks.size > 1 else Problem
 
 
-def has_other_stencil(state: Any, num_ghost: int) -> bool:
+def has_other_stencil(state: State, num_ghost: int) -> bool:
     return hasattr(state, "q_da") and state.q_da.stencil_width != num_ghost

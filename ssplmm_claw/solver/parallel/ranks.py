@@ -9,10 +9,12 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..._types import Array
-from ...stepping.errors import StepError
-from ..share import Ranks
+from ...stepping.errors import NotFiniteError, StepError
+from ..grid.ranks import Ranks
 
 _MESSAGE_BYTES = 1024
+# By the number that other ranks hear. All must raise the same kind, or only some would retry.
+_KINDS: list[type[Exception]] = [NotFiniteError, ValueError, StepError]
 
 
 class PetscRanks(Ranks):
@@ -53,13 +55,13 @@ class PetscRanks(Ranks):
         return self.rows(values, failure).max(axis=0).tolist()
 
     def _raise_everywhere(self, failure: BaseException | None) -> NoReturn:
-        kind = 0 if failure is None else 1 if type(failure) is ValueError else 2
+        kind = next((k for k, each in enumerate(_KINDS) if type(failure) is each), len(_KINDS) - 1)
         text = str(failure) if isinstance(failure, StepError) or kind == 1 else repr(failure)
         message = text.encode()[:_MESSAGE_BYTES].ljust(_MESSAGE_BYTES)
-        rows = self.gather([kind, *message]).astype(np.uint8)
-        first = int(np.flatnonzero(rows[:, 0])[0])
+        rows = self.gather([0 if failure is None else 1 + kind, *message]).astype(np.uint8)
+        worst = int(rows[:, 0].argmax())
         # The user's own exception stays what it is, on the rank where it arose.
         if failure is not None and not isinstance(failure, StepError):
             raise failure
-        text = rows[first, 1:].tobytes().decode(errors="replace").rstrip()
-        raise (ValueError if rows[first, 0] == 1 else StepError)(f"{text} (on rank {first})")
+        text = rows[worst, 1:].tobytes().decode(errors="replace").rstrip()
+        raise _KINDS[rows[worst, 0] - 1](f"{text} (on rank {worst})")

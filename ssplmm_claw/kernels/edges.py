@@ -1,0 +1,77 @@
+"""The one loop that makes a row's edge values, and the stages that it runs.
+
+A stage is a plain function ``(q, aux, low, high, p, axis) -> (low, high)``. It gets the q and the
+aux of five cells, and the middle one's edge values as earlier stages have left them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._jit.pointers import Pointer, at, no_overlap, read, read_like, write
+from .._jit.tuples import Vector
+from .._types import Function
+from .rows import ROW, Layout
+
+Stencil = tuple[Vector, Vector, Vector, Vector, Vector]
+
+
+class Stage(NamedTuple):
+    function: Function
+    #: The first edge value that it replaces.
+    first: int = 0
+    #: Whether it sees nothing but that one component. All equations then share its kernel.
+    is_alone: bool = False
+
+
+def of_component(offsets: Function, component: int) -> Stage:
+    def edges(q: Stencil, aux: Stencil, low: Vector, high: Vector, p: Any, axis: int) -> Any:
+        (a,), (b,), (mean,), (d,), (e,) = q
+        down, up = offsets(b - a, mean - b, d - mean, e - d)
+        return (mean + down,), (mean + up,)
+
+    return Stage(edges, component, is_alone=True)
+
+
+def of_whole_cells(whole: Function) -> Stage:
+    """For ``whole(five cells' q, their aux, p) -> (low, high)``."""
+    return Stage(lambda q, aux, low, high, p, axis: whole(q, aux, p))
+
+
+def limited_by(limit: Function) -> Stage:
+    """For ``limit(mean, low, high, aux, p) -> (low, high)``."""
+    return Stage(lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p))
+
+
+def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
+    """The row kernel. An edge has ``width`` values; those that a stage ignores cost nothing."""
+    function, first, (num_eqn, num_aux, _) = stage.function, stage.first * ROW, layout
+    if stage.is_alone:
+        first, num_eqn, num_aux, width, direction, pattern = 0, 1, 0, 1, 0, ()
+
+    def cell_at(cells: Pointer, i: int) -> tuple[Vector, Vector]:
+        return read(at(cells, i), ROW, num_eqn), read(at(cells, num_eqn * ROW + i), ROW, num_aux)
+
+    def edge_row(
+        a: Pointer,
+        b: Pointer,
+        c: Pointer,
+        d: Pointer,
+        e: Pointer,
+        low: Pointer,
+        high: Pointer,
+        n: int,
+        given: Pointer,
+    ) -> None:
+        no_overlap()
+        p, axis = read_like(given, pattern), np.intp(direction)
+        for i in range(n):
+            (q0, aux0), (q1, aux1), (q2, aux2) = cell_at(a, i), cell_at(b, i), cell_at(c, i)
+            (q3, aux3), (q4, aux4) = cell_at(d, i), cell_at(e, i)
+            q, aux = (q0, q1, q2, q3, q4), (aux0, aux1, aux2, aux3, aux4)
+            below, above = read(at(low, i), ROW, width), read(at(high, i), ROW, width)
+            below, above = function(q, aux, below, above, p, axis)
+            write(at(low, first + i), ROW, below)
+            write(at(high, first + i), ROW, above)
+
+    return edge_row

@@ -1,0 +1,46 @@
+"""From the words of a command line to a solver's settings."""
+
+import difflib
+from typing import Any
+
+from ..solver.options import DECLARED
+from ..solver.options.checks import literal
+from ..solver.options.combinations import chosen_method
+from ..solver.sharpclaw import SharpClawSolver1D
+
+_OPTION, _PREFIX = "time_integrator=", "solver."
+# The solver writes these itself, so a value given here would be lost.
+_RESULTS = {
+    "cfl": "Set solver.cfl_desired, solver.cfl_max or solver.cfl_fe.",
+    "active_backend": "Set solver.backend.",
+    **dict.fromkeys(("status", "step_history", "qbc", "auxbc", "accept_step"), "Leave it out."),
+}
+
+
+def split_words(words: list[str]) -> tuple[dict[str, Any], list[str]]:
+    """The solver's settings, checked, and the words for the script."""
+    settings: dict[str, Any] = {"time_integrator": "SSPMSV43"}
+    rest = [word for word in words if not word.startswith((_PREFIX, _OPTION))]
+    for word in [word for word in words if word not in rest]:
+        name, equals, text = word.removeprefix(_PREFIX).partition("=")
+        if not equals:
+            raise ValueError(f"write {word}=<value>")
+        settings[name] = _value(name, text)
+    if "dt" in settings:  # a Controller would overwrite it
+        settings.setdefault("dt_initial", settings["dt"])
+    chosen_method(settings["time_integrator"])
+    return settings, rest
+
+
+def _value(name: str, text: str) -> Any:
+    if name in DECLARED:
+        DECLARED[name].check(_PREFIX + name, value := DECLARED[name].from_text(text))
+        return value
+    if name in _RESULTS:
+        raise ValueError(f"solver.{name} is a result of the run, not a setting. {_RESULTS[name]}")
+    names = {*vars(SharpClawSolver1D()), "max_steps", "all_bcs"} - set(_RESULTS)
+    known = sorted(each for each in names if each[0] != "_")
+    if name not in known:
+        choices = difflib.get_close_matches(name, known) or known
+        raise ValueError(f"a solver has no attribute {name!r}. Choose from {', '.join(choices)}.")
+    return literal(text)

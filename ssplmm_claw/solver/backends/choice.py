@@ -1,0 +1,120 @@
+"""The choice of back end, and what the user is told about it."""
+
+import logging
+
+import numpy as np
+
+from ... import _jit
+from ...equations.user import Equation
+from ...formulas.method import Method
+from ...kernels.rows import GHOST
+from ..context import Context
+from ..options import KERNELS, Options
+from ..options.limits import is_slower_than_ssp104
+from ..options.reading import RATE_METHODS
+from . import laws
+from .backend import Backend
+from .compiled import CompiledBackend
+from .fortran import routines
+from .fortran.backend import ClawpackBackend, RoutineBackend
+
+_log = logging.getLogger("pyclaw.solver")
+_NOT_BUILT_IN = (
+    "this Riemann solver is not built in, and its Fortran takes most of the time",
+    "write it as an ssplmm_claw.Equation, or choose SSP104 with solver.backend = 'compiled'",
+)
+
+
+def choose_backend(context: Context, method: Method) -> type[Backend]:
+    """Also sets ``context.law``."""
+    options = context.options
+    laws.check_laws(options, context.state)
+    law = laws.law_of(options, context.state)
+    if obstacle := _obstacle(options, law is not None):
+        _refuse_or_report(context, method, *obstacle)
+        return ClawpackBackend
+    if law is not None:
+        context.law = law
+        return CompiledBackend
+    if options.bounds is not None:
+        raise ValueError(
+            "solver.bounds needs this Riemann solver's own num_eqn, and no solver.tfluct of "
+            "yours. Change that, or set solver.bounds = None."
+        )
+    if not laws.has_bed(options.rp):  # their one notice is check_bed's, if the bed is uneven
+        _warn_if_slower(context, method, "may", *_NOT_BUILT_IN, "compiled")
+    return RoutineBackend
+
+
+def check_bed(context: Context) -> None:
+    """Refuses a bed that is not finite, and names the switch for one that is not flat."""
+    state, cells = context.state, context.cells
+    if not laws.has_bed(context.options.rp) or not state.num_aux:
+        return
+    with context.ranks.together():
+        bed = cells.aux(state)[:: state.num_aux]
+        if (bad := ~np.isfinite(bed)).any():
+            place = cells.describe(int(bad.argmax()))
+            raise ValueError(f"The bed, aux[0], is NaN or infinite in {place}. Fill the gap.")
+    highest, minus_lowest = context.ranks.maximum([bed.max(), -bed.min()])
+    if context.options.bounds is None and highest != -minus_lowest:
+        context.warn(
+            "The bed is not flat, and in SharpClaw this Riemann solver does not keep a lake at "
+            "rest. Set solver.bounds = 'positive' for the well-balanced scheme, with shores."
+        )
+
+
+def _obstacle(options: Options, has_law: bool) -> tuple[str, str] | None:
+    """Why the compiled kernels cannot serve, and what to change; None if they can."""
+    if options.backend == "clawpack":
+        return "solver.backend says so", "set it to 'auto'"
+    if _jit.is_disabled():
+        return "NUMBA_DISABLE_JIT is set", "unset it"
+    for method in filter(options.overridden.__contains__, RATE_METHODS):
+        return f"{method} is overridden", "give its terms as solver.source or dq_src"
+    if isinstance(options.rp, Equation):
+        return None
+    if options.kernel_language != "Fortran":
+        remedy = "write the Riemann solver as an ssplmm_claw.Equation"
+        return f"kernel_language is {options.kernel_language!r}", remedy
+    is_euler = has_law and routines.riemann_name(options.rp) == "euler_with_efix_1D"
+    modules = [f"sharpclaw{options.num_dim}", *["euler_sharpclaw1"] * is_euler]
+    if options.fmod not in map(routines.sharpclaw_module, modules):
+        return "solver.fmod is not a module that they know", "leave it unset"
+    if options.lim_type == 2 and options.weno_order != 5:
+        return f"they have no weno_order {options.weno_order}", "use weno_order = 5"
+    decompositions = (0, 2) if is_euler and options.num_ghost >= GHOST else (0,)
+    if options.lim_type != 3 and options.char_decomp not in decompositions:
+        reason = f"they have no char_decomp {options.char_decomp} for this scheme"
+        return reason, "use char_decomp = 0"
+    if not has_law and (name := routines.unusual_routine(options)):
+        remedy = "give it Clawpack's arguments, in double precision"
+        return f"the routine {name} does not have the usual signature", remedy
+    return None
+
+
+def _refuse_or_report(context: Context, method: Method, reason: str, remedy: str) -> None:
+    options = context.options
+    needs = [f"solver.{name}" for name in options.in_use(KERNELS)]
+    needs += ["An Equation"] * isinstance(options.rp, Equation)
+    needs += ["solver.backend = 'compiled'"] * (options.backend == "compiled")
+    if needs:
+        raise ValueError(
+            f"{needs[0]} needs the compiled kernels, which cannot serve: {reason}. "
+            f"Do without it, or {remedy}."
+        )
+    if options.backend == "auto" and context.ranks.rank == 0:
+        _log.info(f"Using Clawpack's kernels, not the compiled ones: {reason}.")
+    reason = f"the compiled kernels cannot serve: {reason}"
+    _warn_if_slower(context, method, "will", reason, remedy, "clawpack")
+
+
+def _warn_if_slower(
+    context: Context, method: Method, verb: str, reason: str, remedy: str, backend: str
+) -> None:
+    if context.options.backend == "auto" and is_slower_than_ssp104(context.options, method):
+        context.warn(
+            f"{method.name} {verb} be slower than PyClaw's SSP104 here, because {reason}. "
+            f"For speed, {remedy}. To keep things as they are without this notice, set "
+            f"solver.backend = {backend!r}."
+        )

@@ -1,0 +1,68 @@
+"""Which compiled law stands for a Riemann solver with these options."""
+
+from clawpack import riemann
+
+from ...equations import BUILT_IN, gas
+from ...equations.law import Entry, Law
+from ...equations.user import Equation, entry_for
+from ..options import Options
+from ..protocols import State
+from .fortran.routines import riemann_name, sharpclaw_module
+
+
+def entry_of(rp: object) -> Entry:
+    if isinstance(rp, Equation):
+        return entry_for(rp)
+    return BUILT_IN.get(str(riemann_name(rp)), Entry(None))
+
+
+def has_bed(rp: object) -> bool:
+    return str(riemann_name(rp)).startswith(("sw_aug", "shallow_bathymetry"))
+
+
+def can_keep_positive(rp: object) -> bool:
+    law = entry_of(rp).bounded
+    return law is not None and law.positive is not None
+
+
+def law_of(options: Options, state: State) -> Law | None:
+    """The law that computes what the options ask for; None if the Fortran has to."""
+    entry = entry_of(options.rp)
+    law = entry.plain if options.bounds is None else entry.bounded
+    if law is None or isinstance(options.rp, Equation):
+        return law
+    name = str(riemann_name(options.rp))
+    waves = riemann.static.num_waves.get(name, options.num_waves)
+    if state.num_eqn != law.num_eqn or (options.num_waves != waves and options.bounds is None):
+        return None
+    is_euler = name == "euler_with_efix_1D"
+    if options.tfluct_solver and not (
+        is_euler and options.tfluct is sharpclaw_module("euler_tfluct1")
+    ):
+        return None
+    if is_euler and options.lim_type != 3 and options.char_decomp == 2:
+        return law._replace(edges=gas.characteristic_edges)
+    return law
+
+
+def check_laws(options: Options, state: State) -> None:
+    """Refuses what this Riemann solver has no law for, and a state that is too small for it."""
+    rp, bounds = options.rp, options.bounds
+    entry = entry_of(rp)
+    for law in filter(None, entry):
+        if state.num_aux < law.num_aux or state.num_eqn < law.num_eqn:
+            raise ValueError(
+                f"{riemann_name(rp)} needs {law.num_eqn} components and {law.num_aux} aux "
+                f"field{'s' * (law.num_aux != 1)}{', with the bed in aux[0]' * has_bed(rp)}. "
+                f"Create the State with num_eqn={law.num_eqn}, num_aux={law.num_aux}."
+            )
+    is_scalar = entry.bounded is not None and entry.bounded.num_eqn == 1
+    if bounds is not None and not (can_keep_positive(rp) if bounds == "positive" else is_scalar):
+        laws = {name: each.bounded for name, each in BUILT_IN.items() if each.bounded}
+        scalar = ", ".join(name for name in laws if laws[name].num_eqn == 1)
+        systems = ", ".join(name for name in laws if laws[name].positive)
+        raise ValueError(
+            f"solver.bounds = {bounds!r} is not supported for this Riemann solver. (low, high) "
+            f"works with a scalar Equation and with {scalar}; 'positive' works with an Equation "
+            f"that has positive=, and with {systems}."
+        )

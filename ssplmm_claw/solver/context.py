@@ -1,0 +1,45 @@
+"""What the parts of a run share."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..equations.law import Law
+from .grid.cells import Cells
+from .grid.ghosts import Ghosts
+from .grid.problem_data import ProblemData
+from .grid.ranks import Ranks
+from .options import Options
+from .protocols import Solver, State
+
+
+class Context:
+    #: Set only during a call, so that a dropped solver is freed. Callbacks get them.
+    solver: Solver
+    state: State
+
+    def __init__(
+        self, options: Options, ranks: Ranks, cells: Cells, ghosts: Ghosts, data: ProblemData
+    ) -> None:
+        self.options, self.data = options, data
+        self.ranks, self.cells, self.ghosts = ranks, cells, ghosts
+        #: What the compiled kernels solve; None where Fortran or Python does.
+        self.law: Law | None = None
+        self.threads = 1
+        self._warned: set[str] = set()
+
+    @contextmanager
+    def during_call(self, solver: Solver, state: State) -> Iterator[None]:
+        """A callback may make another call from within."""
+        outer = getattr(self, "solver", None), getattr(self, "state", None)
+        self.solver, self.state = solver, state
+        try:
+            yield
+        finally:
+            self.solver, self.state = outer  # type: ignore[assignment]
+
+    def warn(self, message: str) -> None:
+        """Once in a run."""
+        if message not in self._warned and self.ranks.rank == 0:
+            self._warned.add(message)
+            warnings.warn(message, RuntimeWarning, stacklevel=1)

@@ -1,0 +1,165 @@
+"""A PyClaw problem as the stepper sees it: given (t, u), f and h_FE."""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any
+
+from .._checks import positive
+from .._types import Array
+from ..equations.user import Equation, functions_of
+from ..stepping.control import StepControl
+from ..stepping.errors import NotFiniteError, StepError
+from ..stepping.point import Limit, Point
+from .backends.choice import choose_backend
+from .backends.laws import can_keep_positive
+from .context import Context
+from .errors import breakdown, user_code
+from .options import Options
+from .options.combinations import check_boundaries
+from .options.edits import BeforeStep
+from .options.limits import Limits, step_limits
+from .options.reading import Follower
+from .terms import terms_for
+from .terms.term import Term
+
+_SHORTEST_DT = 1e-100  # PyClaw's callbacks return dt times f, which must not underflow
+
+
+class Problem:
+    """The back end gives the waves' part. Then each term has its turn."""
+
+    limits: Limits
+
+    def __init__(self, context: Context, control: StepControl) -> None:
+        self.context, self.control = context, control
+        self.before_step = BeforeStep(context.data.blocks.live)
+        #: Whether the past no longer applies.
+        self.forget = False
+        self._follow = Follower()
+        self._arranged_for: object = None
+        rp, state = self.follow_options().rp, context.state
+        kind = choose_backend(context, control.method)
+        functions = functions_of(rp) if isinstance(rp, Equation) else {}
+        user_code.try_out(functions, context.data.available(state), state, context.cells)
+        with user_code.compiling(functions, state):
+            self.terms = terms_for(context, [])
+            self.backend = kind(context)
+        self.refresh()
+
+    def follow_options(self) -> Options:
+        self.context.options = self._follow(self.context.options, self.context.solver)
+        return self.context.options
+
+    def refresh(self, within_call: bool = False) -> None:
+        """Catch up with what the user may have set."""
+        context, control = self.context, self.control
+        options = self.follow_options()
+        threads = context.threads if within_call else self.backend.thread_count()
+        if options is not self._arranged_for or threads != context.threads:
+            self._arranged_for, context.threads = None, threads
+            self._arrange()
+            self._arranged_for = options
+        control.h_max, control.cfl_max, _, control.safety = self.limits
+        context.data.follow(context.state)
+
+    def start(self) -> None:
+        self.context.ghosts.forget()
+        for term in self.terms:
+            term.start()
+
+    def evaluate(self, point: Point, stage: bool) -> None:
+        context, backend = self.context, self.backend
+        if context.options.before_step is not None or backend.reads_state:
+            cells = context.cells
+            (cells.show if backend.exposes_state else cells.lend)(context.state, point.t, point.u)
+            vars(context.solver)["dt"] = max(point.h, _SHORTEST_DT)  # PyClaw's __setattr__ is slow
+        try:
+            self._measure(point, stage)
+        except NotFiniteError as error:
+            if self.forget:  # an edit may not be repeatable, so this step cannot be redone
+                raise StepError(str(error)) from None
+            raise
+        for term in self.terms:
+            term.conclude(point)
+        if self.forget and not stage:
+            point.edited, self.forget = True, False
+
+    @property
+    def flow(self) -> Callable[[float, float, Array], None] | None:
+        return self._flow if self._flowing else None
+
+    @property
+    def implicit(self) -> Callable[[float, Array], None] | None:
+        return self._implicit if self._implicit_steps else None
+
+    def mean(self, total: float, count: int) -> float:
+        total, count = self.context.ranks.gather([total, count]).sum(axis=0).tolist()
+        return total / count
+
+    def remedy_for_tiny_steps(self, point: Point) -> str:
+        return breakdown.tiny_steps(self.context.options, point, self._usual_remedy())
+
+    def attempt(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Call the user's code. Its exception may wait for ``settle`` or the next evaluation."""
+        function(*arguments)
+
+    def settle(self) -> None:
+        """Raise any exception that is waiting."""
+
+    def _arrange(self) -> None:
+        options = self.context.options
+        check_boundaries(options, self.context.state)
+        self.limits = step_limits(options, self.control.method)
+        self.control.check_conditions = options.check_lmm_cond
+        self.terms = terms_for(self.context, self.terms)
+        self._flowing: list[Term] = [term for term in self.terms if term.flow]
+        self._implicit_steps = [term.implicit for term in self.terms if term.implicit]
+        self.backend.refresh(any(term.reads_ghosts for term in self.terms))
+
+    def _measure(self, point: Point, stage: bool) -> None:
+        if self.context.options.before_step is not None:
+            self._call_before_step(point, stage)
+        self._rates(point)
+
+    def _rates(self, point: Point) -> None:
+        rate = self.backend.rate(point.u, point.f)
+        if not rate < inf:
+            cells = self.context.cells
+            raise breakdown.not_finite(cells, point, "the right-hand side", self._usual_remedy())
+        point.cfl_rate, point.limit = rate, Limit.WAVES
+        point.h_fe = self.limits.cfl_fe / rate if rate else inf
+        for term in self.terms:
+            term.evaluate(point)
+
+    def _call_before_step(self, point: Point, stage: bool) -> None:
+        context = self.context
+        solver, state, cells, dt = context.solver, context.state, context.cells, context.solver.dt
+        if not self.before_step.call(context.options, solver, state, point, stage):
+            return
+        self.refresh(within_call=True)
+        if context.options.dt_variable:
+            self.control.h_fixed = None
+        elif solver.dt != dt or self.control.h_fixed is None:
+            self.control.h_fixed = positive("solver.dt", solver.dt)
+        if not cells.shows(state, point.u) and cells.first_not_finite(point.u) is None:
+            point.u[:] = cells.flat(state.q)
+            self.forget = True
+            self._check("before_step", point.t, point.u)
+
+    def _flow(self, t: float, dt: float, u: Array) -> None:
+        for term in self._flowing:
+            assert term.flow is not None
+            self.attempt(term.flow, t, dt, u)
+            self.attempt(self._check, term.option, t, u)
+
+    def _implicit(self, weight: float, u: Array) -> None:
+        for step in self._implicit_steps:
+            step(weight, u)
+
+    def _check(self, callback: str, t: float, u: Array) -> None:
+        for term in self.terms:
+            term.check(callback, t, u)
+
+    def _usual_remedy(self) -> str:
+        options = self.context.options
+        return breakdown.usual_remedy(options, self.backend.name, can_keep_positive(options.rp))

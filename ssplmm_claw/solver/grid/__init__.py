@@ -1,0 +1,1 @@
+"""PyClaw's arrays, ghost cells, gauges and numbers, as the stepper needs them."""

@@ -1,0 +1,131 @@
+"""Each option once, and the record of checked values that the rest of a run reads."""
+
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any
+
+from ..._checks import positive
+from ..._types import Array, Function
+from ...equations.user import plain_function
+from ...kernels.reconstruction import WENO_WEIGHTS
+from ..protocols import BoundaryCallback, Callback, SourceCallback
+from . import checks
+from .checks import one_of, optional
+from .declaration import Change, Declaration, Needs, Saved, option
+
+NOTHING, RESTART, SETUP = Change
+METHOD, TERM, SETTING = Saved
+_, OUR_LOOP, KERNELS = Needs
+
+#: The CFL number, summed over directions, up to which forward Euler is monotone.
+MONOTONE_CFL = 0.5
+
+_switch = partial(option, check=checks.switch, from_text=checks.yes_or_no)
+_callback = partial(option, RESTART, checks.callback)
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """Under the names of the solver's attributes. The solver's docstring explains our own."""
+
+    num_dim: int
+    #: Those of PyClaw's methods that the user has overridden.
+    overridden: frozenset[str]
+
+    # The physics
+    rp: Any = option(SETUP)
+    num_waves: int = option(SETUP)
+    fwave: bool = _switch(SETUP)
+    tfluct: Any = option(SETUP)
+    tfluct_solver: bool = _switch(SETUP)
+
+    # The scheme
+    time_integrator: str = option(SETUP)
+    backend: str = option(SETUP, one_of("auto", "compiled", "clawpack"), default="auto")
+    kernel_language: str = option(SETUP)
+    fmod: Any = option(SETUP)
+    num_ghost: int = option(SETUP)
+    lim_type: int = option(SETUP, saved=METHOD)
+    char_decomp: int = option(SETUP, saved=METHOD)
+    limiters: int | list[int] = option(SETUP, saved=METHOD, applies=lambda o: o.lim_type == 1)
+    weno_order: int = option(SETUP, saved=METHOD, applies=lambda o: o.lim_type != 1)
+    weno_weights: str = option(
+        SETUP,
+        one_of(*WENO_WEIGHTS),
+        default="js",
+        saved=METHOD,
+        needs=KERNELS,
+        applies=lambda o: o.lim_type != 1,
+    )
+    bounds: tuple[float, float] | str | None = option(
+        SETUP, optional(checks.bounds), default=None, saved=METHOD, needs=KERNELS
+    )
+
+    # Boundaries
+    bc_lower: list[int] = option(RESTART, saved=SETTING)
+    bc_upper: list[int] = option(RESTART, saved=SETTING)
+    aux_bc_lower: list[int] = option(RESTART, saved=SETTING)
+    aux_bc_upper: list[int] = option(RESTART, saved=SETTING)
+    reflect_index: list[Any] = option(RESTART)
+    user_bc_lower: BoundaryCallback | None = _callback()
+    user_bc_upper: BoundaryCallback | None = _callback()
+    user_aux_bc_lower: BoundaryCallback | None = _callback()
+    user_aux_bc_upper: BoundaryCallback | None = _callback()
+
+    # Terms and callbacks
+    source: Function | None = option(RESTART, plain_function, default=None, saved=TERM)
+    dq_src: SourceCallback | None = _callback(saved=TERM)
+    step_source: SourceCallback | None = _callback(default=None, saved=TERM, needs=OUR_LOOP)
+    manning: Array | float | None = option(
+        RESTART, default=None, saved=TERM | SETTING, needs=OUR_LOOP
+    )
+    dt_fe_limit: Callback | None = _callback(default=None)
+    before_step: Callback | None = _callback()
+    call_before_step_each_stage: bool = _switch(NOTHING)
+
+    # Steps
+    cfl_fe: float = option(
+        RESTART, checks.finite_cfl, default=lambda num_dim: MONOTONE_CFL / num_dim, saved=SETTING
+    )
+    cfl_max: float | None = option(NOTHING, optional(positive), saved=SETTING)
+    cfl_desired: float | None = option(NOTHING, optional(positive), saved=SETTING)
+    dt_max: float = option(NOTHING, positive, saved=SETTING)
+    dt_initial: float = option(NOTHING, positive, saved=SETTING)
+    dt_variable: bool = _switch(NOTHING, saved=SETTING)
+    check_lmm_cond: bool = _switch(NOTHING)
+    rtol: Array | float | None = option(RESTART, default=None, needs=OUR_LOOP)
+    atol: Array | float | None = option(RESTART, default=None, needs=OUR_LOOP)
+    progress: bool | None = _switch(NOTHING, default=None)
+
+    # Classic's, without effect
+    source_split: int = option(NOTHING, one_of(1, 2), default=1)
+    dimensional_split: bool = option(NOTHING, default=True)
+    transverse_waves: int = option(NOTHING, default=1)
+    order: int = option(NOTHING, default=2)
+
+    def in_use(self, needs: Needs) -> list[str]:
+        """Those that need at least this much, and have left their default."""
+        return [
+            name
+            for name, each in DECLARED.items()
+            if each.needs >= needs and not _is_default(getattr(self, name), each.default)
+            if needs is OUR_LOOP or each.applies(self)
+        ]
+
+    def recorded(self, saved: Saved) -> dict[str, Any]:
+        chosen = (name for name, each in DECLARED.items() if saved in each.saved)
+        return {name: getattr(self, name) for name in chosen if DECLARED[name].applies(self)}
+
+    def limiter_of_each(self, count: int) -> list[int]:
+        """PyClaw keeps one limiter for each wave, but its Fortran reads one for each component."""
+        limiters = self.limiters if isinstance(self.limiters, list) else [self.limiters]
+        return (limiters + limiters[-1:] * count)[:count]
+
+
+DECLARED: dict[str, Declaration] = {
+    each.name: each.metadata["declaration"] for each in fields(Options) if each.metadata
+}
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    return value is default or (isinstance(value, str) and value == default)

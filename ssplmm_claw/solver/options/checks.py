@@ -1,0 +1,87 @@
+"""Checks of one option, and readers of its text. A check returns a value that is the run's own."""
+
+import ast
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ..._checks import positive, unmasked
+
+#: ``(name, value)``. Raises ValueError.
+Check = Callable[[str, Any], Any]
+
+_SPELLINGS = {"true": "True", "false": "False", "none": "None", "inf": "1e999"}
+_ANSWERS = {"yes": True, "on": True, "no": False, "off": False}
+
+
+def as_given(name: str, value: Any) -> Any:
+    value = unmasked(name, value)
+    return value.copy() if isinstance(value, (list, np.ndarray)) else value
+
+
+def require_choice(name: str, value: object, choices: Collection[Any], where: str = "") -> None:
+    if value not in tuple(choices):
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"solver.{name} = {value!r} is not valid{where}. Choose from {listed}.")
+
+
+def one_of(*choices: object) -> Check:
+    def check(name: str, value: Any) -> Any:
+        require_choice(name.removeprefix("solver."), value, choices)
+        return value
+
+    return check
+
+
+def optional(check: Check) -> Check:
+    return lambda name, value: None if value is None else check(name, value)
+
+
+def switch(name: str, value: Any) -> bool | None:
+    if isinstance(value, str):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return None if value is None else bool(value)
+
+
+def callback(name: str, value: Any) -> Any:
+    if value is not None and not callable(value):
+        raise ValueError(f"{name} must be a function or None, not {value!r}.")
+    return value
+
+
+def finite_cfl(name: str, value: Any) -> float:
+    if (number := positive(name, value)) == inf:
+        raise ValueError(f"{name} must be a positive, finite number, such as 0.5.")
+    return number
+
+
+def interval(value: Any) -> tuple[float, float] | None:
+    with suppress(TypeError, ValueError):
+        low, high = map(float, value)
+        return (low, high) if low < high and not isinstance(value, str) else None
+    return None
+
+
+def bounds(name: str, value: Any) -> Any:
+    checked = value if isinstance(value, str) and value == "positive" else interval(value)
+    if checked is None:
+        raise ValueError(
+            f"{name} = {value!r} must be None, 'positive' or (low, high) with low < high."
+        )
+    return checked
+
+
+def literal(text: str) -> Any:
+    """A Python literal, with True, False, None and inf in any case; or else the text itself."""
+    spelt = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
+    with suppress(ValueError, SyntaxError):
+        return ast.literal_eval(spelt)
+    return text
+
+
+def yes_or_no(text: str) -> Any:
+    return _ANSWERS.get(text.lower(), literal(text))

@@ -1,0 +1,94 @@
+"""Noticing what a user has changed, between two calls or in ``before_step``."""
+
+import weakref
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from ..._types import Array
+from ...stepping.point import Point
+from ..protocols import Solver, State
+from . import DECLARED, RESTART, Options
+
+_of_the_equation = attrgetter(*(name for name in DECLARED if DECLARED[name].change is RESTART))
+
+
+class Copy:
+    """A value as it is now. Later changes to its lists, dictionaries and arrays do not reach it."""
+
+    def __init__(self, value: object) -> None:
+        self._value = _copied(value)
+
+    def equals(self, value: object) -> bool:
+        try:
+            return bool(self._value == value)
+        except (TypeError, ValueError):  # an array has taken something else's place
+            return False
+
+
+class Snapshot:
+    """All that a call left behind, except q, of which the stepper has a copy."""
+
+    def __init__(self, options: Options, state: State) -> None:
+        self._state, self._copy = weakref.ref(state), Copy(_equation(options, state))
+
+    def matches(self, options: Options, state: State) -> bool:
+        return self.is_of(state) and self._copy.equals(_equation(options, state))
+
+    def is_of(self, state: State) -> bool:
+        return self._state() is state
+
+
+class BeforeStep:
+    """Calls ``before_step``. Stages with frozen coefficients would cap the order of the whole run
+    at two. So once the callback is seen to change the equation, it is called at the stages too.
+    """
+
+    def __init__(self, cparam: dict[str, Array]) -> None:
+        self.stages_skipped = self.coefficients_vary = False
+        self._cparam = cparam
+
+    def call(self, options: Options, solver: Solver, state: State, at: Point, stage: bool) -> bool:
+        """Returns whether it was called."""
+        assert options.before_step is not None
+        if stage and not (options.call_before_step_each_stage or self.coefficients_vary):
+            self.stages_skipped = True
+            return False
+        before = Copy(self._coefficients(state)) if self.stages_skipped else None
+        options.before_step(solver, state)
+        if before is not None:
+            self.coefficients_vary = at.redo = not before.equals(self._coefficients(state))
+            self.stages_skipped = False
+        return True
+
+    def _coefficients(self, state: State) -> object:
+        return self._cparam, state.problem_data, state.aux
+
+
+def grid_of(state: State) -> object:
+    sizes = state.num_eqn, state.num_aux, state.index_capa
+    return sizes, [(axis.lower, axis.upper, axis.num_cells) for axis in state.patch.dimensions]
+
+
+def _equation(options: Options, state: State) -> object:
+    return state.t, state.problem_data, state.aux, _of_the_equation(options)
+
+
+class _SameArray:
+    def __init__(self, array: Any) -> None:
+        self._array = array.copy(order="A")
+
+    def __eq__(self, other: Any) -> bool:
+        if np.ma.is_masked(other) != np.ma.is_masked(self._array):
+            return False
+        # Entries of aux that nothing reads are often left uninitialised, and may be NaN.
+        return np.array_equal(self._array, other) or np.array_equal(self._array, other, True)
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, (list, tuple)):
+        return (list if isinstance(value, list) else tuple)(map(_copied, value))
+    if isinstance(value, dict):
+        return {key: _copied(entry) for key, entry in value.items()}
+    return _SameArray(value) if isinstance(value, np.ndarray) else value

@@ -1,0 +1,20 @@
+"""All beside the waves that adds to f, bounds h_FE or acts on a step: a file for each."""
+
+from ..context import Context
+from .bounds import Bounds
+from .callbacks import FeLimit, StepSource
+from .friction import Friction
+from .sources import Sources
+from .term import Term
+
+#: In the order of an evaluation. The bounds need the whole of f.
+_KINDS = (Sources, FeLimit, Bounds, Friction, StepSource)
+
+
+def terms_for(context: Context, present: list[Term]) -> list[Term]:
+    """Those that the options now call for. One that is present is kept."""
+    kept = {type(term): term for term in present}
+    terms = [kept.get(kind) or kind(context) for kind in _KINDS if kind.is_wanted(context)]
+    for term in terms:
+        term.refresh()
+    return terms
