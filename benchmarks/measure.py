@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from ssplmm_claw.solver.fortran.turn import Turn
-from ssplmm_claw.solver.problem import Problem
+from ssplmm_claw.solver.backends.fortran.global_state import GlobalState
+from ssplmm_claw.solver.terms.sources import Sources
 
 from . import problems
 from .stock import classic_twin, stock_twin
 
-_PARTS = {"kernels": (Turn, "increment"), "stiffness": (Problem, "_heed_stiffness")}
+_PARTS = {"kernels": (GlobalState, "increment"), "stiffness": (Sources, "conclude")}
 
 
 def build(problem: str, stock: bool | str = False, **options: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from clawpack import pyclaw
 from clawpack.pyclaw.sharpclaw import solver as stock
 
-from ssplmm_claw.solver.options import chosen_method
+from ssplmm_claw.solver.options.combinations import chosen_method
 
 _SHARED = (
     *("kernel_language", "lim_type", "limiters", "weno_order", "char_decomp", "num_ghost"),
