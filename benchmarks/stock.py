@@ -47,9 +47,11 @@ def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
 
 def classic_twin(ours: Any) -> Any:
     """The solver that most users run, with the MC limiter and dimensional splitting."""
-    twin = pyclaw.ClawSolver2D(ours.rp)
+    twin = getattr(pyclaw, f"ClawSolver{ours.num_dim}D")(ours.rp)
     twin.bc_lower, twin.bc_upper = ours.bc_lower, ours.bc_upper
-    twin.limiters, twin.dimensional_split = pyclaw.limiters.tvd.MC, True
+    twin.limiters, twin.max_steps = pyclaw.limiters.tvd.MC, 10**9
+    if ours.num_dim > 1:
+        twin.dimensional_split = True
     return twin
 
 

@@ -25,6 +25,8 @@ DATA = {
     **{"dry_tolerance": 1e-3, "sea_level": 0.0},
 }
 TVD = {"lim_type": 1, "limiters": 4}
+MP5 = {"reconstruction": "mp5", "time_integrator": "SSPMSV53"}
+SHARP = {**MP5, "flux": "hllc", "bounds": "positive"}
 
 
 def problem(name, cells, initial, *, data=None, bc=pyclaw.BC.periodic, num_aux=0, **attributes):
@@ -59,6 +61,18 @@ def gas(density, velocity, pressure):
     """The conserved variables in 1D."""
     density, velocity, pressure = np.broadcast_arrays(density, velocity, pressure)
     return np.array([density, density * velocity, pressure / 0.4 + 0.5 * density * velocity**2])
+
+
+def means(function, x):
+    """Cell means in 1D, by Gauss's rule."""
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    values = [np.array(function(x + 0.5 * (x[1] - x[0]) * node)) for node in nodes]
+    return np.tensordot(0.5 * weights, values, 1)
+
+
+def orders(errors):
+    """Of errors on grids that double."""
+    return np.log2(np.divide(errors[:-1], errors[1:]))
 
 
 def pressure_of(q, num_dim):

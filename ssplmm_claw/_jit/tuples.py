@@ -87,6 +87,17 @@ def bumped(_: Any, a: Any, index: Any, amount: Any) -> Any:
 
 
 @intrinsic
+def replaced(_: Any, a: Any, index: Any, value: Any) -> Any:
+    """``a``, with ``value`` at ``index``."""
+
+    def emit(code: Any, a: Any, index: Any, value: Any) -> Any:
+        here = [code.fcmp_ordered("==", index, index.type(k)) for k in range(len(a))]
+        return [code.select(h, value, x) for h, x in zip(here, a, strict=True)]
+
+    return _emitted(vector_type(len(a)), (a, index, value), emit)
+
+
+@intrinsic
 def either(_: Any, condition: Any, a: Any, b: Any) -> Any:
     """``a if condition else b``, without a branch."""
 

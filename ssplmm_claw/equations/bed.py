@@ -10,14 +10,14 @@ from typing import Any
 
 from .._jit.tuples import Vector, bumped, either, filled, greater, lesser, minus, plus, scaled
 from . import water
-from .hll import enclosing, hll_flux
+from .hll import enclosing
 from .law import Entry, Function, Law
 
 # Where depths in a stencil differ by more than this factor, WENO would read land as surface.
 _SHORE = 5.0
 _MOST_CHANGE = 0.9  # of the depth, from a mean to an edge
 
-_flat_flux, _waves = hll_flux(water.flux), enclosing(water.speeds)
+_waves = enclosing(water.speeds)
 
 
 def outer_speeds(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
@@ -60,15 +60,18 @@ def _leftward(speed: float) -> float:
     return 1.0 if speed < 0.0 else 0.0 if speed > 0.0 else 0.5
 
 
-def hydrostatic(e_l: Vector, e_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
+def hydrostatic(flat_flux: Function) -> Function:
     """Both depths are measured from the higher bed. Each side's flux leaves out its g h² / 2."""
-    step = (aux_r[0] - aux_l[0]) + ((e_r[-1] - e_r[0]) - (e_l[-1] - e_l[0]))
-    q_l, q_r = _above(e_l[:-1], step, p, axis), _above(e_r[:-1], -step, p, axis)
-    flux, speed = _flat_flux(
-        q_l, q_r, aux_l, aux_r, p, axis, _waves(q_l, q_r, aux_l, aux_r, p, axis)
-    )
-    amdq = bumped(flux, 1 + axis, -0.5 * p.grav * q_l[0] * q_l[0])
-    return amdq, bumped(scaled(-1.0, flux), 1 + axis, 0.5 * p.grav * q_r[0] * q_r[0]), speed
+
+    def riemann(e_l: Vector, e_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
+        step = (aux_r[0] - aux_l[0]) + ((e_r[-1] - e_r[0]) - (e_l[-1] - e_l[0]))
+        q_l, q_r = _above(e_l[:-1], step, p, axis), _above(e_r[:-1], -step, p, axis)
+        waves = _waves(q_l, q_r, aux_l, aux_r, p, axis)
+        flux, speed = flat_flux(q_l, q_r, aux_l, aux_r, p, axis, waves)
+        amdq = bumped(flux, 1 + axis, -0.5 * p.grav * q_l[0] * q_l[0])
+        return amdq, bumped(scaled(-1.0, flux), 1 + axis, 0.5 * p.grav * q_r[0] * q_r[0]), speed
+
+    return riemann
 
 
 def _above(q: Vector, step: float, p: Any, axis: int) -> Vector:
@@ -103,7 +106,7 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
     def component(q: Any, k: int) -> Vector:
         return q[1][k] - q[0][k], q[2][k] - q[1][k], q[3][k] - q[2][k], q[4][k] - q[3][k]
 
-    def edges(q: Any, aux: Any, p: Any) -> tuple[Vector, Vector]:
+    def edges(q: Any, aux: Any, p: Any, axis: int) -> tuple[Vector, Vector]:
         mean, d_depth, d_bed = q[2], component(q, 0), component(aux, 0)
         d_surface, velocity = plus(d_depth, 1.0, d_bed), _moving(mean, p)
         level = of_depth(*d_surface)
@@ -164,15 +167,21 @@ def over_a_bed(num_dim: int, with_f_waves: bool) -> Entry:
         first_stage=(outer_speeds, 3),
         num_aux=1,
     )
-    balanced = water.bounded(num_dim)._replace(
+    _, *flat = water.hlle(num_dim)
+    return Entry(plain if with_f_waves else None, *map(_balanced, filter(None, flat)))
+
+
+def _balanced(flat: Law) -> Law:
+    assert flat.face_flux is not None
+    return flat._replace(
         face_flux=None,
         first_stage=None,
-        riemann=hydrostatic,
+        riemann=hydrostatic(flat.face_flux),
         interior=surface_slope,
         edges=balanced_edges,
         extra_edges=1,
+        fields=None,
         limit=None,
         has_bed=True,
         num_aux=1,
     )
-    return Entry(plain if with_f_waves else None, balanced)

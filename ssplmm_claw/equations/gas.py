@@ -3,9 +3,21 @@
 from math import sqrt
 from typing import Any
 
-from .._jit.tuples import Vector, bumped, dot, greater, lesser, minus, plus, scaled, size_of
+from .._jit.tuples import (
+    Vector,
+    bumped,
+    dot,
+    either,
+    greater,
+    lesser,
+    minus,
+    plus,
+    replaced,
+    scaled,
+    size_of,
+)
 from .hll import enclosing, fan, hll
-from .law import Entry, Function, Law
+from .law import Entry, Fields, Function, Law
 from .roe import entropy_fix, may_be_transonic, share_of_right, with_tracer
 
 
@@ -17,6 +29,9 @@ def speeds(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
     volume = 1.0 / q[0]
     u, c = q[1 + axis] * volume, sqrt(p.gamma * _pressure(q, volume, p) * volume)
     return u - c, u + c
+
+
+_widest = enclosing(speeds)
 
 
 def positive(q: Vector, aux: Vector, p: Any) -> Vector:
@@ -110,8 +125,65 @@ def hlle_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, a
     return fan(lesser(u_l - c_l, roe[axis] - roe[-3]), greater(u_r + c_r, roe[axis] + roe[-3]))
 
 
+def hllc_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Vector:
+    """The contact's speed; the outer speed, u and the pressure upwind of it; the largest speed."""
+    left, right, _, _ = _widest(q_l, q_r, aux_l, aux_r, p, axis)
+    volume_l, volume_r = 1.0 / q_l[0], 1.0 / q_r[0]
+    u_l, u_r = q_l[1 + axis] * volume_l, q_r[1 + axis] * volume_r
+    p_l, p_r = _pressure(q_l, volume_l, p), _pressure(q_r, volume_r, p)
+    swept_l, swept_r = q_l[0] * (left - u_l), q_r[0] * (right - u_r)
+    contact = ((p_r - p_l) + (swept_l * u_l - swept_r * u_r)) / (swept_l - swept_r)
+    upwind = either(contact > 0.0, (left, u_l, p_l), (right, u_r, p_r))
+    return (contact,) + upwind + (greater(right, -left),)
+
+
+def hllc_flux(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, waves: Vector
+) -> Any:
+    """Toro, Spruce and Speares's flux. It is a multiple of the upwind state, plus the pressure's
+    work, so that round-off in dense gas cannot drain a vacuum.
+    """
+    contact, outer, u, pressure, fastest = waves
+    q = either(contact > 0.0, q_l, q_r)
+    compression = (contact - u) / (outer - contact)
+    drift = contact + contact * compression if outer != 0.0 else u
+    push = outer * compression * q[0] * (outer - u) if outer != 0.0 else 0.0
+    momentum = bumped(scaled(drift, q[1:-1]), axis, pressure + push)
+    return (drift * q[0],) + momentum + (drift * (q[-1] + pressure) + push * contact,), fastest
+
+
+def basis_at(q: Vector, p: Any) -> Any:
+    """The velocities, u² / 2, 1 / c, (γ - 1) / c and its inverse."""
+    volume = 1.0 / q[0]
+    velocity = scaled(volume, q[1:-1])
+    kinetic = 0.5 * dot(velocity, velocity)
+    c = sqrt(p.gamma * (p.gamma - 1.0) * (q[-1] * volume - kinetic))
+    return velocity, kinetic, 1.0 / c, (p.gamma - 1.0) * (1.0 / c), c * (1.0 / (p.gamma - 1.0))
+
+
+def split(jump: Vector, basis: Any, axis: int) -> Vector:
+    """Δp / c ∓ ρ Δu, around the shears. The entropy wave takes the normal shear's place."""
+    velocity, kinetic, inverse_c, per_heat, _ = basis
+    slip = plus(jump[1:-1], -jump[0], velocity)
+    sound = per_heat * (jump[-1] + kinetic * jump[0] - dot(velocity, jump[1:-1]))
+    entropy = jump[0] - sound * inverse_c
+    return (sound - slip[axis],) + replaced(slip, axis, entropy) + (sound + slip[axis],)
+
+
+def join(waves: Vector, basis: Any, axis: int) -> Vector:
+    velocity, kinetic, inverse_c, _, per_sound = basis
+    sound, slip = 0.5 * (waves[-1] + waves[0]), 0.5 * (waves[-1] - waves[0])
+    mass, slips = waves[1 + axis] + sound * inverse_c, replaced(waves[1:-1], axis, slip)
+    energy = per_sound * sound + kinetic * mass + dot(velocity, slips)
+    return (mass,) + plus(slips, mass, velocity) + (energy,)
+
+
+def is_physical(q: Vector) -> bool:
+    return (q[0] > 0.0) & (2.0 * q[0] * q[-1] > dot(q[1:-1], q[1:-1]))
+
+
 def characteristic_edges(offsets: tuple[Function, ...]) -> Function:
-    """In 1D. Each edge comes from the eigenvectors of Roe's average at that edge."""
+    """As in ``euler_sharpclaw1``, in 1D: each edge has the eigenvectors of Roe's average there."""
     slow, contact, fast = offsets
 
     def offset(q: Any, roe: Any, side: int, p: Any) -> Vector:
@@ -122,7 +194,7 @@ def characteristic_edges(offsets: tuple[Function, ...]) -> Function:
         entropy = contact(d1[1], d2[1], d3[1], d4[1])[side]
         return plus(sound_waves(a, b, roe, 0), entropy, (1.0, u, 0.5 * u * u))
 
-    def edges(q: Any, aux: Any, p: Any) -> tuple[Vector, Vector]:
+    def edges(q: Any, aux: Any, p: Any, axis: int) -> tuple[Vector, Vector]:
         down = offset(q, roe_average(q[1], q[2], aux[1], aux[2], p, 0), 0, p)
         up = offset(q, roe_average(q[2], q[3], aux[2], aux[3], p, 0), 1, p)
         return plus(q[2], 1.0, down), plus(q[2], 1.0, up)
@@ -130,18 +202,20 @@ def characteristic_edges(offsets: tuple[Function, ...]) -> Function:
     return edges
 
 
-def _bounded(num_dim: int) -> Law:
-    promise = "positive density and pressure"
-    return hll(num_dim + 2, flux, enclosing(speeds))._replace(
-        positive=positive, promise=promise, may_vanish=False
+def _entry(plain: Law) -> Entry:
+    fields = Fields(plain.num_eqn, basis_at, split, join, is_physical)
+    bounded = hll(plain.num_eqn, flux, _widest)._replace(
+        positive=positive, promise="positive density and pressure", may_vanish=False, fields=fields
     )
+    hllc = bounded._replace(face_flux=hllc_flux, first_stage=(hllc_waves, 5))
+    return Entry(plain._replace(fields=fields), bounded, hllc)
 
 
 def roe(num_dim: int, tracer: bool = False) -> Entry:
-    stage, bounded = (roe_average, num_dim + 4), _bounded(num_dim)
-    plain = Law(num_dim + 2, roe_flux, first_stage=stage, fix=(is_suspect, transonic))
-    return Entry(with_tracer(plain), with_tracer(bounded)) if tracer else Entry(plain, bounded)
+    stage = roe_average, num_dim + 4
+    entry = _entry(Law(num_dim + 2, roe_flux, first_stage=stage, fix=(is_suspect, transonic)))
+    return Entry(*map(with_tracer, filter(None, entry))) if tracer else entry
 
 
 def hlle(num_dim: int) -> Entry:
-    return Entry(hll(num_dim + 2, flux, hlle_waves), _bounded(num_dim))
+    return _entry(hll(num_dim + 2, flux, hlle_waves))

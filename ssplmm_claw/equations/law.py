@@ -10,6 +10,19 @@ from typing import NamedTuple
 from .._types import Function as Function
 
 
+class Fields(NamedTuple):
+    """The characteristic fields of a law's first ``size`` components, slowest first."""
+
+    size: int
+    #: ``(q, p) -> basis``: what the next two need of the eigenvectors at that state.
+    basis_at: Function
+    #: ``(jump in q, basis, axis) -> amplitudes``, and its inverse.
+    split: Function
+    join: Function
+    #: ``(q) -> bool``
+    is_physical: Function
+
+
 class Law(NamedTuple):
     """An equation with its Riemann solver: ``face_flux``, or else ``riemann``."""
 
@@ -36,9 +49,11 @@ class Law(NamedTuple):
     may_vanish: bool = True
     #: ``(mean, low, high, aux, p) -> (low, high)``, if the usual limiter for bounds will not do.
     limit: Function | None = None
-    #: Given each component's ``offsets(d1, d2, d3, d4)``, makes ``(five cells' q, their aux, p)
-    #: -> (low, high)``, where the components are not reconstructed one by one.
+    #: Given each component's ``offsets(d1, d2, d3, d4)``, makes ``(five cells' q, their aux, p,
+    #: axis) -> (low, high)``, where the components are not reconstructed one by one.
     edges: Function | None = None
+    #: What MP5 and ``char_decomp = 2`` reconstruct, unless there are ``edges``.
+    fields: Fields | None = None
     #: How many values ``edges`` gives beyond the components.
     extra_edges: int = 0
     #: ``(component, axis) -> bool``, if some components play no part along some axes. Their edge
@@ -57,10 +72,13 @@ class Law(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A law without ``solver.bounds``, and the one that serves with them, if any does."""
+    """The laws that stand for one Riemann solver: as it is, with ``solver.bounds``, and with
+    ``solver.flux = "hllc"``. None where there is no such law.
+    """
 
     plain: Law | None
     bounded: Law | None = None
+    hllc: Law | None = None
 
 
 def longitudinal(component: int, axis: int) -> bool:

@@ -1,5 +1,6 @@
 """The user's own equation."""
 
+from functools import partial
 from numbers import Integral
 from types import FunctionType
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from .._jit.tuples import Vector, floats, greater, lesser, plus, scaled
 from .hll import enclosing, hll
 from .law import Entry, Function, Law
+from .variables import in_primitives
 
 
 class Equation:
@@ -32,6 +34,9 @@ class Equation:
     positive : callable, optional
         ``positive(q, aux, p)``: what ``bounds="positive"`` keeps from going negative. Each entry
         is concave in q wherever the earlier ones are positive: density, then pressure.
+    primitive, conserved : callable, optional
+        ``primitive(q, aux, p)``: the variables to reconstruct in place of q, as many as it has.
+        ``conserved(w, aux, p)`` is its inverse. Give both or neither.
     """
 
     def __init__(
@@ -42,16 +47,22 @@ class Equation:
         speeds: Function | None = None,
         riemann: Function | None = None,
         positive: Function | None = None,
+        primitive: Function | None = None,
+        conserved: Function | None = None,
     ) -> None:
         if not isinstance(num_eqn, Integral) or isinstance(num_eqn, bool) or num_eqn < 1:
             raise ValueError(f"num_eqn must be a positive integer, not {num_eqn!r}.")
         if not (flux is None) == (speeds is None) != (riemann is None):
             raise ValueError("An Equation takes both flux and speeds, or else riemann alone.")
+        if (primitive is None) != (conserved is None):
+            raise ValueError("An Equation takes both primitive and conserved, or neither.")
         self.num_eqn: int = int(num_eqn)
         self.flux: Any = plain_function("flux", flux)
         self.speeds: Any = plain_function("speeds", speeds)
         self.riemann: Any = plain_function("riemann", riemann)
         self.positive: Any = plain_function("positive", positive)
+        self.primitive: Any = plain_function("primitive", primitive)
+        self.conserved: Any = plain_function("conserved", conserved)
         self.__name__ = "Equation"  # PyClaw asks a Riemann solver for its name
 
     def __repr__(self) -> str:
@@ -70,7 +81,7 @@ def plain_function(role: str, function: Any) -> Any:
 
 
 def functions_of(equation: Equation) -> dict[str, Function]:
-    roles = ("flux", "speeds", "riemann", "positive")
+    roles = ("flux", "speeds", "riemann", "positive", "primitive", "conserved")
     return {role: getattr(equation, role) for role in roles if getattr(equation, role) is not None}
 
 
@@ -96,6 +107,8 @@ def entry_for(equation: Equation) -> Entry:
     law = Law(equation.num_eqn, riemann=fluctuations)
     if flux is not None:
         law = hll(equation.num_eqn, real_flux, enclosing(real_speeds))
+    if equation.primitive is not None:
+        law = law._replace(edges=partial(in_primitives, equation.primitive, equation.conserved))
     if positive is not None:
         return Entry(law, law._replace(positive=real_positive, promise="what positive() returns"))
     return Entry(law, law if law.num_eqn == 1 else None)

@@ -4,9 +4,21 @@ from math import sqrt
 from typing import Any
 
 from .._jit.elementary import exp, log
-from .._jit.tuples import Vector, bumped, dot, filled, greater, lesser, minus, plus, scaled
-from .hll import enclosing, fan, hll
-from .law import Entry, Function, Law
+from .._jit.tuples import (
+    Vector,
+    bumped,
+    dot,
+    either,
+    filled,
+    greater,
+    lesser,
+    minus,
+    plus,
+    replaced,
+    scaled,
+)
+from .hll import enclosing, fan, hll, hll_flux
+from .law import Entry, Fields, Function, Law
 from .roe import entropy_fix, may_be_transonic, share_of_right, with_tracer
 
 _KEPT = 0.01  # the share of the mean depth that a limited edge keeps
@@ -95,6 +107,43 @@ def hlle_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, a
     return fan(*einfeldt_speeds(q_l[0], q_r[0], velocity_of(q_l)[axis], velocity_of(q_r)[axis], p))
 
 
+_hll_flux = hll_flux(flux)
+
+
+def hllc_flux(
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, waves: Vector
+) -> Any:
+    """HLL's, but the velocity along the face goes with the water that crosses it."""
+    through, speed = _hll_flux(q_l, q_r, aux_l, aux_r, p, axis, waves)
+    carried = scaled(through[0], velocity_of(either(through[0] > 0.0, q_l, q_r)))
+    return through[:1] + replaced(carried, axis, through[1 + axis]), speed
+
+
+def basis_at(q: Vector, p: Any) -> Any:
+    """The velocities, c and 1 / 2c."""
+    c = sqrt(p.grav * q[0])
+    return velocity_of(q), c, 0.5 / c
+
+
+def split(jump: Vector, basis: Any, axis: int) -> Vector:
+    """c Δh ∓ h Δu, around the shear if there is one."""
+    velocity, c, _ = basis
+    slip = plus(jump[1:], -jump[0], velocity)
+    shear = replaced(slip, 0, slip[axis - 1])[:-1]
+    return (c * jump[0] - slip[axis],) + shear + (c * jump[0] + slip[axis],)
+
+
+def join(waves: Vector, basis: Any, axis: int) -> Vector:
+    velocity, _, half_inverse_c = basis
+    rise = half_inverse_c * (waves[-1] + waves[0])
+    slip = replaced(filled(velocity, waves[1]), axis, 0.5 * (waves[-1] - waves[0]))
+    return (rise,) + plus(slip, rise, velocity)
+
+
+def is_physical(q: Vector) -> bool:
+    return q[0] > 0.0
+
+
 def limit(mean: Vector, low: Vector, high: Vector, aux: Vector, p: Any) -> tuple[Vector, Vector]:
     """Water no deeper than ``p.dry_depth_`` stays where it is until more arrives."""
     if mean[0] <= p.dry_depth_:
@@ -124,21 +173,21 @@ def friction(num_dim: int) -> Function:
     return slowed
 
 
-def bounded(num_dim: int) -> Law:
-    promise = "a depth that is not negative"
-    return hll(num_dim + 1, flux, enclosing(speeds))._replace(
-        positive=depth, promise=promise, limit=limit
+def _entry(plain: Law) -> Entry:
+    fields = Fields(plain.num_eqn, basis_at, split, join, is_physical)
+    bounded = hll(plain.num_eqn, flux, enclosing(speeds))._replace(
+        positive=depth, promise="a depth that is not negative", limit=limit, fields=fields
     )
+    return Entry(plain._replace(fields=fields), bounded, bounded._replace(face_flux=hllc_flux))
 
 
 def roe(num_dim: int, tracer: bool = False) -> Entry:
-    plain = Law(
-        num_dim + 1, roe_flux, first_stage=(roe_waves, num_dim + 4), fix=(is_suspect, transonic)
-    )
+    stage = roe_waves, num_dim + 4
+    entry = _entry(Law(num_dim + 1, roe_flux, first_stage=stage, fix=(is_suspect, transonic)))
     if tracer:
-        return Entry(with_tracer(plain), with_tracer(bounded(num_dim), dry_cells=True))
-    return Entry(plain, bounded(num_dim))
+        return Entry(*(with_tracer(law, law is not entry.plain) for law in filter(None, entry)))
+    return entry
 
 
 def hlle(num_dim: int) -> Entry:
-    return Entry(hll(num_dim + 1, flux, hlle_waves), bounded(num_dim))
+    return _entry(hll(num_dim + 1, flux, hlle_waves))

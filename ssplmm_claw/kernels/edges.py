@@ -20,6 +20,8 @@ class Stage(NamedTuple):
     function: Function
     #: The first edge value that it replaces.
     first: int = 0
+    #: How many components and edge values it gets, if not all.
+    seen: int = 0
     #: Whether it sees nothing but that one component. All equations then share its kernel.
     is_alone: bool = False
 
@@ -33,24 +35,25 @@ def of_component(offsets: Function, component: int) -> Stage:
     return Stage(edges, component, is_alone=True)
 
 
-def of_whole_cells(whole: Function) -> Stage:
-    """For ``whole(five cells' q, their aux, p) -> (low, high)``."""
-    return Stage(lambda q, aux, low, high, p, axis: whole(q, aux, p))
+def of_whole_cells(whole: Function, seen: int) -> Stage:
+    """For ``whole(five cells' q, their aux, p, axis) -> (low, high)``."""
+    return Stage(lambda q, aux, low, high, p, axis: whole(q, aux, p, axis), seen=seen)
 
 
-def limited_by(limit: Function) -> Stage:
+def limited_by(limit: Function, seen: int) -> Stage:
     """For ``limit(mean, low, high, aux, p) -> (low, high)``."""
-    return Stage(lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p))
+    return Stage(lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p), seen=seen)
 
 
 def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
     """The row kernel. An edge has ``width`` values; those that a stage ignores cost nothing."""
     function, first, (num_eqn, num_aux, _) = stage.function, stage.first * ROW, layout
+    count, width, media = stage.seen or num_eqn, stage.seen or width, num_eqn * ROW
     if stage.is_alone:
-        first, num_eqn, num_aux, width, direction, pattern = 0, 1, 0, 1, 0, ()
+        first, count, width, media, num_aux, direction, pattern = 0, 1, 1, 0, 0, 0, ()
 
     def cell_at(cells: Pointer, i: int) -> tuple[Vector, Vector]:
-        return read(at(cells, i), ROW, num_eqn), read(at(cells, num_eqn * ROW + i), ROW, num_aux)
+        return read(at(cells, i), ROW, count), read(at(cells, media + i), ROW, num_aux)
 
     def edge_row(
         a: Pointer,

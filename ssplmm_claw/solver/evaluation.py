@@ -14,6 +14,7 @@ from .backends.choice import choose_backend
 from .backends.laws import can_keep_positive
 from .context import Context
 from .errors import breakdown, user_code
+from .errors.inverses import check_inverses
 from .options import Options
 from .options.combinations import check_boundaries
 from .options.edits import BeforeStep
@@ -44,6 +45,8 @@ class Problem:
         with user_code.compiling(functions, state):
             self.terms = terms_for(context, [])
             self.backend = kind(context)
+            if "primitive" in functions:
+                check_inverses(context, functions["primitive"], functions["conserved"])
         self.refresh()
 
     def follow_options(self) -> Options:
@@ -109,7 +112,7 @@ class Problem:
     def _arrange(self) -> None:
         options = self.context.options
         check_boundaries(options, self.context.state)
-        self.limits = step_limits(options, self.control.method)
+        self.limits = step_limits(options, self.control.method, self.context.cells.shape[0])
         self.control.check_conditions = options.check_lmm_cond
         self.terms = terms_for(self.context, self.terms)
         self._flowing: list[Term] = [term for term in self.terms if term.flow]

@@ -59,6 +59,10 @@ class _Multistep(stock.SharpClawSolver):
         The choice made at set-up.
     bounds : None, (float, float) or "positive"
         An interval for a scalar law, or positivity for gas, water and an Equation's ``positive``.
+    reconstruction : {None, "mp5"}
+        MP5, on characteristic fields where the law has them. It overrules ``lim_type``.
+    flux : {None, "hllc"}
+        The HLLC flux for gas and water, in place of the Riemann solver's own.
     weno_weights : {"js", "z"}
         Jiang and Shu's weights, as in SharpClaw, or WENO-Z.
     source : callable or None

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from ... import _jit
+from ...equations.law import Law
 from ...equations.user import Equation
 from ...formulas.method import Method
 from ...kernels.rows import GHOST
@@ -30,17 +31,18 @@ def choose_backend(context: Context, method: Method) -> type[Backend]:
     options = context.options
     laws.check_laws(options, context.state)
     law = laws.law_of(options, context.state)
-    if obstacle := _obstacle(options, law is not None):
+    if obstacle := _obstacle(options, law):
         _refuse_or_report(context, method, *obstacle)
         return ClawpackBackend
     if law is not None:
         context.law = law
         return CompiledBackend
-    if options.bounds is not None:
-        raise ValueError(
-            "solver.bounds needs this Riemann solver's own num_eqn, and no solver.tfluct of "
-            "yours. Change that, or set solver.bounds = None."
-        )
+    for name in ("bounds", "flux"):
+        if getattr(options, name) is not None:
+            raise ValueError(
+                f"solver.{name} needs this Riemann solver's own num_eqn, and no solver.tfluct of "
+                f"yours. Change that, or set solver.{name} = None."
+            )
     if not laws.has_bed(options.rp):  # their one notice is check_bed's, if the bed is uneven
         _warn_if_slower(context, method, "may", *_NOT_BUILT_IN, "compiled")
     return RoutineBackend
@@ -64,7 +66,7 @@ def check_bed(context: Context) -> None:
         )
 
 
-def _obstacle(options: Options, has_law: bool) -> tuple[str, str] | None:
+def _obstacle(options: Options, law: Law | None) -> tuple[str, str] | None:
     """Why the compiled kernels cannot serve, and what to change; None if they can."""
     if options.backend == "clawpack":
         return "solver.backend says so", "set it to 'auto'"
@@ -77,17 +79,19 @@ def _obstacle(options: Options, has_law: bool) -> tuple[str, str] | None:
     if options.kernel_language != "Fortran":
         remedy = "write the Riemann solver as an ssplmm_claw.Equation"
         return f"kernel_language is {options.kernel_language!r}", remedy
-    is_euler = has_law and routines.riemann_name(options.rp) == "euler_with_efix_1D"
+    is_euler = law is not None and routines.riemann_name(options.rp) == "euler_with_efix_1D"
     modules = [f"sharpclaw{options.num_dim}", *["euler_sharpclaw1"] * is_euler]
     if options.fmod not in map(routines.sharpclaw_module, modules):
         return "solver.fmod is not a module that they know", "leave it unset"
     if options.lim_type == 2 and options.weno_order != 5:
         return f"they have no weno_order {options.weno_order}", "use weno_order = 5"
-    decompositions = (0, 2) if is_euler and options.num_ghost >= GHOST else (0,)
-    if options.lim_type != 3 and options.char_decomp not in decompositions:
+    has_fields = law is not None and law.fields is not None
+    if laws.has_own_eigenvectors(options) and options.num_ghost < GHOST:
+        has_fields = False
+    if options.lim_type != 3 and options.char_decomp not in ((0, 2) if has_fields else (0,)):
         reason = f"they have no char_decomp {options.char_decomp} for this scheme"
         return reason, "use char_decomp = 0"
-    if not has_law and (name := routines.unusual_routine(options)):
+    if law is None and (name := routines.unusual_routine(options)):
         remedy = "give it Clawpack's arguments, in double precision"
         return f"the routine {name} does not have the usual signature", remedy
     return None
@@ -112,7 +116,8 @@ def _refuse_or_report(context: Context, method: Method, reason: str, remedy: str
 def _warn_if_slower(
     context: Context, method: Method, verb: str, reason: str, remedy: str, backend: str
 ) -> None:
-    if context.options.backend == "auto" and is_slower_than_ssp104(context.options, method):
+    options = context.options
+    if options.backend == "auto" and is_slower_than_ssp104(options, method, context.state.num_eqn):
         context.warn(
             f"{method.name} {verb} be slower than PyClaw's SSP104 here, because {reason}. "
             f"For speed, {remedy}. To keep things as they are without this notice, set "

@@ -25,22 +25,26 @@ def can_keep_positive(rp: object) -> bool:
     return law is not None and law.positive is not None
 
 
+def has_own_eigenvectors(options: Options) -> bool:
+    return options.char_decomp == 2 and options.fmod is sharpclaw_module("euler_sharpclaw1")
+
+
 def law_of(options: Options, state: State) -> Law | None:
     """The law that computes what the options ask for; None if the Fortran has to."""
     entry = entry_of(options.rp)
-    law = entry.plain if options.bounds is None else entry.bounded
+    law = entry.hllc if options.flux else entry.bounded if options.bounds else entry.plain
     if law is None or isinstance(options.rp, Equation):
         return law
     name = str(riemann_name(options.rp))
     waves = riemann.static.num_waves.get(name, options.num_waves)
-    if state.num_eqn != law.num_eqn or (options.num_waves != waves and options.bounds is None):
+    if state.num_eqn != law.num_eqn or (options.num_waves != waves and law is entry.plain):
         return None
     is_euler = name == "euler_with_efix_1D"
     if options.tfluct_solver and not (
         is_euler and options.tfluct is sharpclaw_module("euler_tfluct1")
     ):
         return None
-    if is_euler and options.lim_type != 3 and options.char_decomp == 2:
+    if is_euler and has_own_eigenvectors(options) and options.lim_type != 3:
         return law._replace(edges=gas.characteristic_edges)
     return law
 
@@ -56,6 +60,14 @@ def check_laws(options: Options, state: State) -> None:
                 f"field{'s' * (law.num_aux != 1)}{', with the bed in aux[0]' * has_bed(rp)}. "
                 f"Create the State with num_eqn={law.num_eqn}, num_aux={law.num_aux}."
             )
+    if options.flux is not None and entry.hllc is None:
+        names = ", ".join(name for name, each in BUILT_IN.items() if each.hllc)
+        raise ValueError(
+            f"solver.flux = 'hllc' works with {names}. Set it to None; an Equation takes a flux "
+            "of your own as riemann=."
+        )
+    if options.flux is not None and has_bed(rp) and bounds is None:
+        raise ValueError("Over a bed, solver.flux = 'hllc' needs solver.bounds = 'positive'.")
     is_scalar = entry.bounded is not None and entry.bounded.num_eqn == 1
     if bounds is not None and not (can_keep_positive(rp) if bounds == "positive" else is_scalar):
         laws = {name: each.bounded for name, each in BUILT_IN.items() if each.bounded}

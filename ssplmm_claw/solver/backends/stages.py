@@ -2,28 +2,36 @@
 
 from ..._types import Function
 from ...equations.law import Law
+from ...equations.variables import in_fields
 from ...kernels import bounds, edges, reconstruction
 from ...kernels.edges import Stage
-from ..options import Options
+from ..options import MONOTONE_ALPHA, Options
+
+_SHARPEST_ALPHA = 4.0  # of MP5 on systems, for which no value is proved monotone
 
 
 def edge_stages(options: Options, law: Law, axis: int) -> list[Stage]:
-    offsets = _offsets(options, law.num_eqn)
+    offsets, count, done = _offsets(options, law.num_eqn), law.num_eqn, 0
+    stages = []
     if law.edges is not None:
-        stages = [edges.of_whole_cells(law.edges(offsets))]
-    else:
-        read = (k for k in range(law.num_eqn) if law.reads is None or law.reads(k, axis))
-        stages = [edges.of_component(offsets[k], k) for k in read]
+        stages.append(edges.of_whole_cells(law.edges(offsets), done := count))
+    elif law.fields is not None and options.uses_fields:
+        done, is_limited = law.fields.size, options.bounds is not None
+        stages.append(edges.of_whole_cells(in_fields(law.fields, offsets[:done], is_limited), done))
+    read = (k for k in range(done, count) if law.reads is None or law.reads(k, axis))
+    stages += [edges.of_component(offsets[k], k) for k in read]
     if isinstance(options.bounds, tuple):
-        stages.append(edges.limited_by(bounds.limit_to_interval))
+        stages.append(edges.limited_by(bounds.limit_to_interval, count))
     elif options.bounds is not None and not law.has_bed:  # whose own edges keep the bounds
         limit = law.limit or bounds.limit_to_positive(law.positive, law.may_vanish)
-        stages.append(edges.limited_by(limit))
+        stages.append(edges.limited_by(limit, count))
     return stages
 
 
 def _offsets(options: Options, count: int) -> tuple[Function, ...]:
     """The reconstruction of each component."""
+    if options.reconstruction == "mp5":
+        return (reconstruction.mp5(MONOTONE_ALPHA if count == 1 else _SHARPEST_ALPHA),) * count
     if options.lim_type == 1:
         return tuple(reconstruction.tvd(int(each)) for each in options.limiter_of_each(count))
     return (reconstruction.weno5(reconstruction.WENO_WEIGHTS[options.weno_weights]),) * count

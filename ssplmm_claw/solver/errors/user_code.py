@@ -25,6 +25,8 @@ _SIGNATURES = {
     "speeds": "q, aux, p, axis",
     "riemann": "q_l, q_r, aux_l, aux_r, p, axis",
     "positive": "q, aux, p",
+    "primitive": "q, aux, p",
+    "conserved": "w, aux, p",
     "source": "q, aux, p, x, t",
 }
 _ALLOWED = (
@@ -63,6 +65,7 @@ def call_plainly(
     q, aux, values = tuple(np.array(q)), _Aux(np.array(aux)), arguments_of(numbers)
     p = _Numbers(**{name: tuple(v) if v.ndim else v[()] for name, v in values.items()})
     given = {"q": q, "aux": aux, "p": p, "x": tuple(np.array(x)), "t": np.float64(t), "axis": axis}
+    given["w"] = q
     with np.errstate(all="ignore"):
         return function(*[given[name.partition("_")[0]] for name in _SIGNATURES[role].split(", ")])
 

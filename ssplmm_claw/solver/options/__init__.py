@@ -19,8 +19,11 @@ _, OUR_LOOP, KERNELS = Needs
 
 #: The CFL number, summed over directions, up to which forward Euler is monotone.
 MONOTONE_CFL = 0.5
+#: MP5's alpha for a scalar law. That CFL number is then 1 / (1 + alpha).
+MONOTONE_ALPHA = 2.0
 
 _switch = partial(option, check=checks.switch, from_text=checks.yes_or_no)
+_for_kernels = partial(option, SETUP, default=None, saved=METHOD, needs=KERNELS)
 _callback = partial(option, RESTART, checks.callback)
 
 
@@ -55,11 +58,11 @@ class Options:
         default="js",
         saved=METHOD,
         needs=KERNELS,
-        applies=lambda o: o.lim_type != 1,
+        applies=lambda o: o.lim_type != 1 and o.reconstruction is None,
     )
-    bounds: tuple[float, float] | str | None = option(
-        SETUP, optional(checks.bounds), default=None, saved=METHOD, needs=KERNELS
-    )
+    reconstruction: str | None = _for_kernels(one_of(None, "mp5"))
+    flux: str | None = _for_kernels(one_of(None, "hllc"))
+    bounds: tuple[float, float] | str | None = _for_kernels(optional(checks.bounds))
 
     # Boundaries
     bc_lower: list[int] = option(RESTART, saved=SETTING)
@@ -102,6 +105,11 @@ class Options:
     dimensional_split: bool = option(NOTHING, default=True)
     transverse_waves: int = option(NOTHING, default=1)
     order: int = option(NOTHING, default=2)
+
+    @property
+    def uses_fields(self) -> bool:
+        """Whether a law's characteristic fields are to be reconstructed."""
+        return self.reconstruction is not None or (self.char_decomp == 2 and self.lim_type != 3)
 
     def in_use(self, needs: Needs) -> list[str]:
         """Those that need at least this much, and have left their default."""

@@ -8,7 +8,7 @@ from ...formulas.names import method_named
 from ...formulas.one_step import RUNGE_KUTTA, OneStep
 from ...kernels.ghost_cells import WALL
 from ...kernels.reconstruction import LIMITERS
-from ..backends.fortran.routines import routine_name, sharpclaw_module
+from ..backends.fortran.routines import routine_name
 from ..protocols import State
 from . import OUR_LOOP, Options
 from .checks import require_choice
@@ -77,9 +77,6 @@ def check_scheme(options: Options, state: State) -> None:
             "from clawpack.riemann or an Equation, or for a Python function set "
             "kernel_language = 'Python'."
         )
-    if lim_type != 3 and options.fmod in (None, sharpclaw_module(f"sharpclaw{num_dim}")):
-        where = " unless solver.fmod has eigenvectors, as euler_sharpclaw1 does"
-        require_choice("char_decomp", options.char_decomp, (0, 1), where)
     if options.tfluct_solver and not hasattr(options.tfluct, f"tfluct{num_dim}"):
         raise ValueError("solver.tfluct_solver is on: set solver.tfluct, or switch it off.")
 

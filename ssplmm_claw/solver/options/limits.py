@@ -7,7 +7,7 @@ from ...formulas.method import Method
 from ...formulas.one_step import RUNGE_KUTTA
 from ...formulas.stability import weno_cfl_limit
 from ...stepping.control import SAFETY
-from . import MONOTONE_CFL, Options
+from . import MONOTONE_ALPHA, MONOTONE_CFL, Options
 
 _STOCK_CFL = {"SSP104": (2.45, 2.5)}
 
@@ -32,8 +32,10 @@ def stable_cfl(options: Options, method: Method) -> float:
     return limit / options.num_dim
 
 
-def step_limits(options: Options, method: Method) -> Limits:
+def step_limits(options: Options, method: Method, num_eqn: int) -> Limits:
     cfl_fe, cfl_max = options.cfl_fe, options.cfl_max or inf
+    if options.reconstruction == "mp5" and num_eqn == 1:
+        cfl_fe = min(cfl_fe, 1.0 / ((1.0 + MONOTONE_ALPHA) * options.num_dim))
     if method.steps == 1:
         return _runge_kutta_limits(options, method, cfl_fe)
     if options.dt_variable:
@@ -61,9 +63,9 @@ def _runge_kutta_limits(options: Options, method: Method, cfl_fe: float) -> Limi
     return Limits(options.dt_max, cap, cfl_max / method.ssp_coefficient, share)
 
 
-def is_slower_than_ssp104(options: Options, method: Method) -> bool:
+def is_slower_than_ssp104(options: Options, method: Method, num_eqn: int) -> bool:
     """On the same kernels, by the evaluations that each needs at the script's own settings."""
-    limits = step_limits(options, method)
+    limits = step_limits(options, method, num_eqn)
     cfl = min(method.ssp_coefficient * limits.cfl_fe, limits.cfl_max)
     theirs = options.cfl_desired or _STOCK_CFL["SSP104"][0]
     return cfl < theirs / len(RUNGE_KUTTA["SSP104"].rows)

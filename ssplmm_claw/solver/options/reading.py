@@ -39,6 +39,8 @@ def read(solver: Any) -> Options:
         is_ours = each.change is SETUP or each.default is not INHERITED
         value = getattr(solver, name)
         values[name] = each.check(f"solver.{name}", value) if is_ours else value
+    if values["reconstruction"] is not None:  # it overrules these, and has WENO5's stencil
+        values.update(lim_type=2, weno_order=5, char_decomp=0)
     methods = (*RATE_METHODS, *BOUNDARY_METHODS, *STEPPING_METHODS)
     overridden = frozenset(method for method in methods if _is_overridden(solver, method))
     return Options(solver.num_dim, overridden, **values)

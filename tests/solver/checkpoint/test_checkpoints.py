@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import burgers, controller, problem, python, sine, square
+from support import SHARP, burgers, controller, problem, python, sine, square
 
 import ssplmm_claw
-from ssplmm_claw.examples import beach, brio_wu, relaxation, shallow_water
+from ssplmm_claw.examples import beach, brio_wu, relaxation, shallow_water, two_fluids
 from ssplmm_claw.solver.checkpoint import archive
 from ssplmm_claw.stepping.history import COLUMNS
 
@@ -63,6 +63,8 @@ CASES = {
     "flow": lambda: of_example(relaxation.setup("step_source", 50)),
     "source": lambda: of_example(relaxation.setup("source", 50, rate=300.0)),
     "shore": lambda: of_example(beach.setup(3200, manning=0.02)),
+    "mp5": lambda: of_example(shallow_water.setup(30, **SHARP)),
+    "primitive": lambda: of_example(two_fluids.setup(100)),
     "2D": lambda: of_example(shallow_water.setup(60)),
 }
 #: What the first run does before it saves: a number of steps, or an output time.

@@ -9,6 +9,7 @@ from typing import Any
 from clawpack import riemann
 
 from ...options import Options
+from ...options.checks import require_choice
 from ...protocols import State
 
 # These Riemann solvers keep fixed arrays: the most cells on a side, and ghost cells that count.
@@ -100,7 +101,13 @@ def warn_of_faults(options: Options) -> None:
 def check_for_kernels(options: Options, state: State) -> None:
     """For Clawpack's kernels, which pass whole lines of the grid."""
     warn_of_faults(options)
-    name = riemann_name(options.rp)
+    name, plain = riemann_name(options.rp), sharpclaw_module(f"sharpclaw{options.num_dim}")
+    if options.kernel_language == "Fortran" and options.lim_type != 3 and options.fmod is plain:
+        where = (
+            " unless solver.fmod has eigenvectors, as euler_sharpclaw1 does (the compiled kernels "
+            "have 2 for the built-in gas, and for water on a flat bed)"
+        )
+        require_choice("char_decomp", options.char_decomp, (0, 1), where)
     if name == "euler_4wave_2D" and options.num_ghost > 7:
         raise ValueError(f"Clawpack's {name} has room for weno_order up to 13. Lower it.")
     if name in _FIXED_ARRAYS:
