@@ -9,6 +9,13 @@ from clawpack import pyclaw
 import ssplmm_claw
 
 MC = 4  # PyClaw's number for the monotonised central limiter
+#: The settings for shocks in gas and water.
+SHARP = {
+    "time_integrator": "SSPMSV53",
+    "reconstruction": "mp5",
+    "flux": "hllc",
+    "bounds": "positive",
+}
 
 
 def package_for(use_petsc: bool) -> Any:

@@ -32,6 +32,8 @@ def run(monkeypatch, capsys):
         ("shock_bubble", ["mx=40", "my=10"]),
         ("sedov", ["num_cells=16", "tfinal=0.1"]),
         ("sedov_3d", ["num_cells=12", "tfinal=0.1"]),
+        ("double_mach", ["num_cells=15"]),
+        ("two_fluids", ["num_cells=50"]),
         ("brio_wu", ["num_cells=50", "checkpoint=saved"]),
     ],
 )

@@ -16,11 +16,13 @@ from ssplmm_claw import StepError
 from ssplmm_claw.examples import (
     burgers,
     conical_island,
+    double_mach,
     relaxation,
     sedov,
     sedov_3d,
     shallow_water,
     shock_bubble,
+    two_fluids,
 )
 from ssplmm_claw.examples._setup import controller
 from ssplmm_claw.solver.parallel.ranks import PetscRanks
@@ -97,6 +99,8 @@ CASES = {
     "aux clawpack": lambda **options: moving_aux(backend="clawpack", **options),
     "Equation compiled": lambda **options: sedov_3d.setup(13, 0.05, **options),
     "bed compiled": lambda **options: conical_island.setup(24, 7.0, **options),
+    "mp5 compiled": lambda **options: double_mach.setup(15, 0.02, **options),
+    "primitive compiled": lambda **options: two_fluids.setup(101, **options),
     "flow compiled": lambda **options: relaxation.setup("step_source", 101, 0.1, **options),
     "stiff compiled": lambda **options: relaxation.setup("source", 41, 0.1, 500.0, **options),
     "tolerance compiled": lambda **options: burgers.setup(101, 0.1, rtol=1e-8, **options),
