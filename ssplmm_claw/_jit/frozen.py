@@ -15,7 +15,7 @@ import numpy as np
 from numba.core.errors import TypingError
 
 from . import outside
-from .mixed_tuples import MixedTupleCompiler
+from .as_in_python import UsersCompiler
 from .plain import Reading
 
 # Fused multiply-add only: the other fastmath flags would let LLVM drop tests for NaN.
@@ -112,7 +112,7 @@ def _jitted(copy: Any, helper: outside.Helper, has_address: bool) -> Any:
         return numba.vectorize(list(helper.signatures), locals=local_types)(copy)
     options = {**OPTIONS, "no_cfunc_wrapper": not has_address, "no_cpython_wrapper": True}
     if outside.is_users(helper.function):
-        options["pipeline_class"] = MixedTupleCompiler
+        options["pipeline_class"] = UsersCompiler
     # A loop vectorises only if all that it calls is inlined.
     dispatcher = numba.jit(forceinline=True, locals=local_types, **options)(copy)
     for signature in helper.signatures:

@@ -1,6 +1,7 @@
 """From the words of a command line to a solver's settings."""
 
 import difflib
+import sys
 from typing import Any
 
 from ..solver.options import DECLARED
@@ -26,10 +27,18 @@ def split_words(words: list[str]) -> tuple[dict[str, Any], list[str]]:
         if not equals:
             raise ValueError(f"write {word}=<value>")
         settings[name] = _value(name, text)
+    for word in rest:
+        _warn_of_near_miss(word.partition("=")[0])
     if "dt" in settings:  # a Controller would overwrite it
         settings.setdefault("dt_initial", settings["dt"])
     chosen_method(settings["time_integrator"])
     return settings, rest
+
+
+def _warn_of_near_miss(key: str) -> None:
+    known = ["time_integrator", *(_PREFIX + name for name in DECLARED)]
+    for meant in difflib.get_close_matches(key, known, n=1, cutoff=0.9):
+        print(f"ssplmm_claw: {key} goes to the script. Did you mean {meant}?", file=sys.stderr)
 
 
 def _value(name: str, text: str) -> Any:

@@ -10,6 +10,7 @@ from ..equations.user import Equation, functions_of
 from ..stepping.control import StepControl
 from ..stepping.errors import NotFiniteError, StepError
 from ..stepping.point import Limit, Point
+from ..stepping.tolerance import tolerance_from
 from .backends.choice import choose_backend
 from .backends.laws import can_keep_positive
 from .context import Context
@@ -114,6 +115,10 @@ class Problem:
         check_boundaries(options, self.context.state)
         self.limits = step_limits(options, self.control.method, self.context.cells.shape[0])
         self.control.check_conditions = options.check_lmm_cond
+        tolerance = tolerance_from(options.rtol, options.atol, self.context.cells.shape[:1])
+        # Error control needs past rates, which are dropped without it.
+        self.forget |= (tolerance is None) != (self.control.tolerance is None)
+        self.control.tolerance = tolerance
         self.terms = terms_for(self.context, self.terms)
         self._flowing: list[Term] = [term for term in self.terms if term.flow]
         self._implicit_steps = [term.implicit for term in self.terms if term.implicit]

@@ -13,7 +13,6 @@ from .._progress import Progress
 from .._types import Array
 from ..stepping.point import Point
 from ..stepping.stepper import Stepper
-from ..stepping.tolerance import tolerance_from
 from .errors import breakdown
 from .evaluation import Problem
 from .options.edits import Snapshot
@@ -107,10 +106,6 @@ class Run:
         self._shown, self._snapshot = u, Snapshot(self.context.options, self.context.state)
         self.problem.forget = self._blocks.edited = False
 
-    def read_tolerance(self) -> None:
-        options, shape = self.context.options, self.context.cells.shape[:1]
-        self.control.tolerance = tolerance_from(options.rtol, options.atol, shape)
-
     def _resume(self) -> None:
         """Go on from the past steps if they led to the state, else start afresh from it."""
         context, control, state = self.context, self.control, self.context.state
@@ -142,7 +137,6 @@ class Run:
         solver, state = self.context.solver, self.context.state
         self._shown, self.last_gauge_time = None, state.t
         self.problem.forget = self._blocks.edited = False
-        self.read_tolerance()
         self.problem.start()
         self.control.h_first, dt = h, solver.dt
         try:

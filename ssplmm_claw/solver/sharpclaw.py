@@ -301,6 +301,8 @@ class _Multistep(stock.SharpClawSolver):
         combinations.check_limiters(options)
         for name in [each for each in reading.STEPPING_METHODS if each in options.overridden][:1]:
             warnings.warn(f"{method.name} does not call your {name}().", stacklevel=3)
+        if method.name == "Euler" and options.lim_type != 1 and options.reconstruction is None:
+            context.warn("Euler with WENO is unstable at any step. Use SSP33, or lim_type = 1.")
         self.cfl = CFL(0.0)  # the run has its own reduction over ranks
         self._registers = None
         check_bed(context)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
-from support import problem, sine
+from support import evaluate, problem, sine
 
-from ssplmm_claw import Equation
+from ssplmm_claw import Equation, StepError
 from ssplmm_claw._jit import compiled
 
 WEIGHTS = (1, 0.5, 2)
@@ -201,3 +201,29 @@ def test_those_spellings_work():
         return (min(max(first, 0), 1) if x > 0 else 0) * MEDIUM.c + Medium(sum(rest)).c
 
     assert compiled(lambda x: spelled(x), (numba.float64,))(2.5) == 4.5
+
+
+TWO, MINUS_ONE = 2, -1
+
+
+@pytest.mark.parametrize(
+    "speed",
+    [
+        lambda axis: TWO**-1,
+        lambda axis: TWO**MINUS_ONE,
+        lambda axis: pow(TWO, -2),
+        lambda axis: 2 ** -(axis + 3),
+        lambda axis: (1.0, 0.5, 0.25)[2**axis],
+    ],
+)
+def test_powers_of_integers(speed):
+    flux, speeds = lambda q, aux, p, axis: (speed(axis) * q[0],), lambda q, aux, p, axis: (0, 1)
+    f, _ = evaluate(*problem(Equation(1, flux=flux, speeds=speeds), 20, lambda x: x))
+    assert f[0, 10] == pytest.approx(-speed(0))
+
+
+def test_a_power_that_turns_negative_is_not_taken_for_zero():
+    flux, speeds = lambda q, aux, p, axis: (2 ** (axis - 1) * q[0],), lambda q, aux, p, axis: (0, 1)
+    solver, solution = problem(Equation(1, flux=flux, speeds=speeds), 20, sine)
+    with pytest.raises(StepError, match="exception in one of the Equation's"):
+        solver.evolve_to_time(solution, 0.1)

@@ -146,7 +146,6 @@ def _read(reader: Reader, run: Run, solution: Solution) -> Callable[[], None]:
         context.ghosts.forget()
         restore_history()
         restore_past()
-        run.read_tolerance()
         run.remember(q if run.stepper.past else None)
 
     return install

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...equations.user import Equation
 from ...stepping.errors import NotFiniteError, StepError
 from ...stepping.point import Limit, Point
 from ..grid.cells import Cells
@@ -29,6 +30,8 @@ def usual_remedy(options: Options, backend: str, can_keep_positive: bool) -> str
     general = "the initial and boundary data, lower solver.cfl_fe, or set solver.dt_fe_limit."
     if options.dq_src is not None or options.source is not None:
         general += " If the source term is stiff, give it as solver.step_source."
+    if isinstance(options.rp, Equation):
+        general += " An exception in one of the Equation's functions shows as NaN, too."
     if options.bounds is None and can_keep_positive:
         return (
             "Density, pressure or depth has probably gone negative: set solver.bounds = "

@@ -101,8 +101,10 @@ def check_boundaries(options: Options, state: State) -> None:
     for side in ("lower", "upper"):
         for prefix in ("", "aux_") if state.num_aux else ("",):
             name = f"{prefix}bc_{side}"
-            for axis, condition in enumerate(getattr(options, name)[: options.num_dim]):
-                where = " (pyclaw.BC.custom, extrap, periodic, wall)"
+            if np.ndim(conditions := getattr(options, name)) != 1:
+                raise ValueError(f"solver.{name} = {conditions!r} must be a list, by axis.")
+            for axis, condition in enumerate(conditions[: options.num_dim]):
+                where = " (the numbers pyclaw.BC.custom, extrap, periodic and wall)"
                 require_choice(f"{name}[{axis}]", condition, range(4), where)
                 if condition == 0 and getattr(options, f"user_{name}") is None:
                     raise ValueError(f"solver.{name}[{axis}] is custom: set solver.user_{name}.")

@@ -207,3 +207,39 @@ def test_a_trial_step_that_gives_nan_is_redone():
 
 def test_the_version():
     assert ssplmm_claw.__version__ == importlib.metadata.version("ssplmm_claw")
+
+
+@pytest.mark.parametrize("rtol", [None, 1e-3])
+def test_before_step_may_set_a_tolerance(rtol):
+    def tighten(solver, state):
+        if state.t > 0.05:
+            solver.rtol = 1e-10
+
+    solver, solution = burgers(rtol=rtol, before_step=tighten)
+    solver.evolve_to_time(solution, 0.1)
+    assert solver.step_history.limited_by[-1] == "tolerance"
+
+
+def test_the_balanced_scheme_needs_no_sea_level():
+    solver, solution = lake(rp=riemann.shallow_bathymetry_fwave_1D)
+    del solution.problem_data["sea_level"]
+    solver.evolve_to_time(solution, 0.1)
+    assert abs(solution.q[1]).max() < 1e-14
+
+
+def test_euler_with_weno_warns():
+    solver, solution = burgers(time_integrator="Euler", backend="compiled")
+    with pytest.warns(RuntimeWarning, match="unstable"):
+        solver.setup(solution)
+
+
+def test_boundary_conditions_must_be_a_list():
+    solver, solution = burgers(bc_lower=1)
+    with pytest.raises(ValueError, match="must be a list"):
+        solver.setup(solution)
+
+
+def test_the_runner_points_out_a_near_miss(capsys):
+    split_words(["time_integrater=SSPMSV53", "solvr.rtol=1", "solver_type=x", "num_cells=3"])
+    meant = [line.split()[-1] for line in capsys.readouterr().err.splitlines()]
+    assert meant == ["time_integrator?", "solver.rtol?"]

@@ -86,12 +86,14 @@ class CommonBlocks:
         self._blocks = list(dict.fromkeys(_blocks[id(module.cparam)] for module in modules))
         #: The Riemann solver's variables, as views of the Fortran memory.
         self.live = {name: v for block in self._blocks for name, v in block.variables.items()}
-        if missing := sorted(set(self.live) - set(state.problem_data)):
+        unused = {"sea_level": 0.0} if options.bounds is not None else {}
+        numbers = {**unused, **state.problem_data}
+        if missing := sorted(set(self.live) - set(numbers)):
             raise ValueError(f"The Riemann solver needs {missing}: set them in state.problem_data.")
         #: Whether the user has written to a block between two calls.
         self.edited = False
         #: What ``problem_data`` held when it was last read.
-        self.given = {name: np.array(state.problem_data[name]) for name in self.live}
+        self.given = {name: np.array(numbers[name]) for name in self.live}
         self._own = [{name: self.given[name] for name in block.variables} for block in self._blocks]
         self._found: list[list[dict[str, Array]]] = []
         for block in self._blocks:

@@ -1,4 +1,7 @@
-"""Lets users index and loop over tuples such as ``(0, q[0])``. Numba wants entries of one type."""
+"""Where Numba differs from Python, in ways that users' functions meet.
+
+It wants one type in a tuple such as ``(0, q[0])``, and takes ``2**-k`` for the integer 0.
+"""
 
 import operator
 from typing import Any
@@ -10,7 +13,7 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.core.untyped_passes import LiteralPropagationSubPipelinePass
 from numba.extending import intrinsic
 
-_LOOPING = (enumerate, zip, sum)
+_LOOPING, _POWERS = (enumerate, zip, sum), (operator.pow, operator.ipow)
 
 
 @intrinsic(prefer_literal=True)
@@ -34,11 +37,32 @@ def _uniform(typing: Any, value: Any, index: Any) -> Any:
     return result(value, index), build
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class _MakeUniform(FunctionPass):
-    """Passes all that is indexed, searched or looped over through ``_uniform``."""
+@intrinsic(prefer_literal=True)
+def _base(_: Any, base: Any, exponent: Any, is_negated: Any) -> Any:
+    """A float if the exponent looks negative. If it only turns out so, the power raises."""
+    are_whole = isinstance(base, types.Integer) and isinstance(exponent, types.Integer)
+    looks_negative = are_whole and (
+        is_negated.literal_value or getattr(exponent, "literal_value", 0) < 0
+    )
+    result = types.float64 if looks_negative else base
 
-    _name = "ssplmm_claw_make_uniform"
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if are_whole and not looks_negative and exponent.signed:
+            with builder.if_then(cgutils.is_neg_int(builder, arguments[1]), likely=False):
+                context.call_conv.return_user_exc(builder, ValueError, ("a negative power",))
+        found = context.cast(builder, arguments[0], base, result)
+        return impl_ret_borrowed(context, builder, result, found)
+
+    return result(base, exponent, is_negated), build
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _AsInPython(FunctionPass):
+    """Passes all that is indexed, searched or looped over through ``_uniform``, and the base of
+    each power through ``_base``.
+    """
+
+    _name = "ssplmm_claw_as_in_python"
 
     def __init__(self) -> None:
         FunctionPass.__init__(self)
@@ -67,7 +91,16 @@ def _rewrite(expression: Any, block: Any, function: Any) -> None:
         callee = assigned(ir.Global("_uniform", _uniform, place))
         return assigned(ir.Expr.call(callee, arguments, (), place))
 
-    if expression.op == "getitem":
+    def base(value: Any, exponent: Any) -> Any:
+        origin = ir_utils.guard(ir_utils.get_definition, function, exponent)
+        is_negated = isinstance(origin, ir.Expr) and origin.op == "unary"
+        arguments = [value, exponent, assigned(ir.Const(int(is_negated), place))]
+        callee = assigned(ir.Global("_base", _base, place))
+        return assigned(ir.Expr.call(callee, arguments, (), place))
+
+    if expression.op in ("binop", "inplace_binop") and expression.fn in _POWERS:
+        expression.lhs = base(expression.lhs, expression.rhs)
+    elif expression.op == "getitem":
         expression.value = uniform(expression.value, expression.index)
     elif expression.op == "getiter":
         expression.value = uniform(expression.value)
@@ -77,11 +110,13 @@ def _rewrite(expression: Any, block: Any, function: Any) -> None:
         callee = ir_utils.guard(ir_utils.get_definition, function, expression.func)
         if isinstance(callee, ir.Global) and any(callee.value is each for each in _LOOPING):
             expression.args = [uniform(argument) for argument in expression.args]
+        elif isinstance(callee, ir.Global) and callee.value is pow and len(expression.args) == 2:
+            expression.args = [base(*expression.args), expression.args[1]]
 
 
-class MixedTupleCompiler(compiler.CompilerBase):
+class UsersCompiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_MakeUniform, LiteralPropagationSubPipelinePass)
+        passes.add_pass_after(_AsInPython, LiteralPropagationSubPipelinePass)
         passes.finalize()
         return [passes]
