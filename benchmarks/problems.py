@@ -89,3 +89,39 @@ def round_dam(tfinal: float, num_cells: int, **options: Any) -> Any:
     inside = (0.4 - np.hypot(*state.grid.p_centers)) / state.patch.delta[0]
     state.q[0], state.q[1:] = 1.0 + np.clip(0.5 + inside, 0.0, 1.0), 0.0
     return claw
+
+
+def flood(tfinal: float = 40.0, **options: Any) -> Any:
+    """A reservoir bursts on a rough, dry plain of 300² cells, and wets under a tenth of it."""
+    options = {"bounds": "positive", "manning": 0.03, **options}
+    claw = controller(riemann.sw_aug_2D, [(0.0, 1500.0, 300)] * 2, tfinal, 1, **options)
+    solver, state = claw.solver, claw.solution.state
+    solver.all_bcs = pyclaw.BC.wall
+    solver.aux_bc_lower = solver.aux_bc_upper = [pyclaw.BC.extrap] * 2
+    state.problem_data["grav"] = 9.81
+    x, y = state.grid.p_centers
+    state.aux[0] = 0.3 * np.sin(x / 23) * np.cos(y / 31) - 0.002 * x
+    state.q[0], state.q[1:] = 4.0 * (np.hypot(x - 500, y - 400) < 70), 0.0
+    return claw
+
+
+def channel(callbacks: bool, **options: Any) -> Any:
+    """A small script as most are: 300 cells, perhaps with friction in NumPy and an inflow."""
+
+    def friction(solver: Any, state: Any, dt: float) -> Any:
+        h, hu = state.q
+        dq = np.zeros_like(state.q)
+        dq[1] = -dt * 9.81 * 0.03**2 * hu * np.abs(hu) / h ** (7 / 3)
+        return dq
+
+    def inflow(state: Any, dim: Any, t: float, qbc: Any, auxbc: Any, num_ghost: int) -> None:
+        qbc[0, :num_ghost], qbc[1, :num_ghost] = qbc[0, num_ghost], 1.0 + 0.5 * np.sin(0.3 * t)
+
+    claw = controller(riemann.shallow_roe_with_efix_1D, [(0.0, 100.0, 300)], 100.0, **options)
+    solver, state = claw.solver, claw.solution.state
+    solver.all_bcs = pyclaw.BC.extrap if callbacks else pyclaw.BC.wall
+    if callbacks:
+        solver.dq_src, solver.bc_lower, solver.user_bc_lower = friction, [pyclaw.BC.custom], inflow
+    state.problem_data["grav"] = 9.81
+    state.q[0], state.q[1] = 1.0 + 0.2 * np.exp(-0.02 * (state.grid.x.centers - 50) ** 2), 0.0
+    return claw

@@ -16,6 +16,7 @@ from .._jit.tuples import (
     plus,
     replaced,
     scaled,
+    size_of,
 )
 from .hll import enclosing, fan, hll, hll_flux
 from .law import Entry, Fields, Function, Law
@@ -160,8 +161,10 @@ def _limited(mean: Vector, offset: Vector, p: Any) -> Vector:
     return plus(mean, (1.0 - _KEPT) * h / greater(loss, (1.0 - _KEPT) * h), offset)
 
 
-def friction(num_dim: int) -> Function:
-    """The q' for which q' = q + weight * (Manning's friction at q'): a quadratic in |h u|."""
+def friction(num_dim: int) -> tuple[Function, Function]:
+    """The q' for which q' = q + weight * (Manning's friction at q'), a quadratic in |h u|; and
+    whether the water is at rest, so that this is q.
+    """
     end = 1 + num_dim
 
     def slowed(q: Vector, n: float, p: Any, weight: float) -> Vector:
@@ -170,7 +173,7 @@ def friction(num_dim: int) -> Function:
         share = 2.0 / (1.0 + sqrt(1.0 + 4.0 * drag * exp(-7.0 / 3.0 * log(greater(h, 1e-130)))))
         return (h,) + scaled(share, momentum) + q[end:]
 
-    return slowed
+    return slowed, lambda q: size_of(q[1:end]) == 0.0
 
 
 def _entry(plain: Law) -> Entry:

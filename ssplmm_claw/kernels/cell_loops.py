@@ -10,7 +10,7 @@ from numba import prange, types
 from .._jit import VECTOR, address_of, compiled
 from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, start_of, write
 from .._jit.tuples import Vector, bumped, floats, greater, minus, or_else, plus, scaled
-from .._types import Array
+from .._types import Array, Function
 from .rows import ROW, TILE, Layout, largest
 
 #: ``(u, other, f, n, x, (y, z, a number), parameters, tally)``. ``other`` has values for each
@@ -135,8 +135,11 @@ def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) ->
     return probe_source
 
 
-def update_loop(update: Any, num_eqn: int, pattern: Any) -> Any:
-    """Replaces each q by ``update(q, the cell's one other value, p, number)``."""
+def update_loop(update: Function, is_idle: Function, num_eqn: int, pattern: Any) -> Function:
+    """Replaces each q by ``update(q, the cell's one other value, p, number)``.
+
+    That must change nothing where ``is_idle(q)``. Such cells are left out at both ends of a piece.
+    """
 
     def update_cells(
         u: Pointer,
@@ -149,8 +152,12 @@ def update_loop(update: Any, num_eqn: int, pattern: Any) -> Any:
         tally: Pointer,
     ) -> None:
         no_overlap()
-        p = read_like(given, pattern)
-        for i in range(n):
+        p, first, end = read_like(given, pattern), 0, n
+        while first < end and is_idle(read(at(u, first * num_eqn), 1, num_eqn)):
+            first += 1
+        while first < end and is_idle(read(at(u, (end - 1) * num_eqn), 1, num_eqn)):
+            end -= 1
+        for i in range(first, end):
             place = at(u, i * num_eqn)
             write(place, 1, update(read(place, 1, num_eqn), other[i], p, rest[2]))
 

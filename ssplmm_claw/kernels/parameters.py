@@ -38,6 +38,11 @@ class Parameters:
         self.values = np.zeros(size)
         self.update(available)
 
+    def place_of(self, name: str) -> int:
+        """Of one number in ``values``, or -1 if the functions do not read it."""
+        place = dict(self._places).get(name)
+        return place if isinstance(place, int) else -1
+
     def update(self, given: Mapping[str, Any]) -> None:
         for name, place in self._places:
             try:

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._jit.pointers import Pointer
+
 _FEWEST_ROWS = 16  # for one thread, which also works on the two rows next to its own
 
 
@@ -44,8 +46,8 @@ class Table:
         return np.concatenate([list(_flattened(head)), *self._lists], dtype=np.intp)
 
 
-def boxes_for(tiles: int, rows: int, planes: int, threads: int) -> list[Box]:
-    """At most one for each thread. Only one of the three extents is cut."""
+def boxes_for(tiles: int, rows: int, planes: int, threads: int) -> tuple[list[Box], int]:
+    """At most one for each thread; and which one of the three extents they divide."""
     many_rows = rows >= _FEWEST_ROWS * threads or rows > tiles * threads
     cut = 2 if planes >= 4 * threads else 1 if many_rows else 0
     whole, size = (0, tiles, 0, rows, 0, planes), (tiles, rows, planes)[cut]
@@ -53,7 +55,21 @@ def boxes_for(tiles: int, rows: int, planes: int, threads: int) -> list[Box]:
     return [
         Box._make((*whole[: 2 * cut], begin, end, *whole[2 * cut + 2 :]))
         for begin, end in zip(ends, ends[1:], strict=False)
-    ]
+    ], cut
+
+
+def share_out(boxes: Pointer, efforts: Pointer, count: int, cut: int, size: int) -> None:
+    """Move the boxes' borders, so as to even out the last pass's efforts, and clear those."""
+    total = so_far = border = 0
+    for i in range(size):
+        total += efforts[i]
+    for box in range(1, count):
+        least = border + 1
+        while border < least or (so_far * count < total * box and border < size - (count - box)):
+            so_far, border = so_far + efforts[border], border + 1
+        boxes[BOX_SIZE * (box - 1) + 2 * cut + 1] = boxes[BOX_SIZE * box + 2 * cut] = border
+    for i in range(size):
+        efforts[i] = 0
 
 
 def _flattened(values: tuple[Any, ...]) -> Iterator[int]:

@@ -14,7 +14,6 @@ from .._types import Function
 LIMITERS = {1: "minmod", 2: "superbee", 3: "van Leer", 4: "MC", 5: "Cada-Torrilhon"}
 
 _EPSILON = 1e-40  # relative to the roughest stencil, where SharpClaw's 1e-36 is absolute
-_SIGN = -(1 << 63)
 _INVERSE = 2046 << 52  # less a float's bits, this is about its inverse, and finite for zero
 
 
@@ -75,10 +74,11 @@ def mp5(alpha: float) -> Function:
     def edge(d1: float, d2: float, d3: float, d4: float, behind: float, ahead: float) -> float:
         """The quartic's value, clipped to two intervals around zero. All are doubled meanwhile."""
         quartic = (-2.0 / 30.0) * d1 + (11.0 / 30.0) * d2 + (24.0 / 30.0) * d3 - (3.0 / 30.0) * d4
-        near = greater(_signed(d3 + d3, quartic), _signed(d3 - ahead, quartic))
-        far = _signed(2.0 * alpha * d2, quartic), _signed(d2 + (8.0 / 3.0) * behind, quartic)
-        room = greater(lesser(near, greater(*far)), 0.0)
-        return _signed(lesser(room, abs(quartic)), quartic)
+        a, b = d3 + d3, d3 - ahead
+        c, d = 2.0 * alpha * d2, d2 + (8.0 / 3.0) * behind
+        low = lesser(greater(lesser(a, b), lesser(c, d)), 0.0)
+        high = greater(lesser(greater(a, b), greater(c, d)), 0.0)
+        return greater(low, lesser(high, quartic))
 
     def mp5_offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
         below, above = _curvature(d3 - d2, d2 - d1), _curvature(d3 - d2, d4 - d3)
@@ -90,14 +90,10 @@ def mp5(alpha: float) -> Function:
 
 def _curvature(own: float, other: float) -> float:
     """minmod(4 own - other, 4 other - own, own, other): zero unless the two are alike."""
-    a, b = abs(own), _signed(other, own)
-    least = lesser(a, b)
-    return _signed(greater(lesser(least, 4.0 * least - greater(a, b)), 0.0), own)
-
-
-def _signed(value: float, by: float) -> float:
-    """``value`` times the sign of ``by``. Bit operations leave the floating-point units free."""
-    return from_bits(bits_of(value) ^ (bits_of(by) & _SIGN))
+    least, most = lesser(own, other), greater(own, other)
+    return greater(
+        lesser(least, 4.0 * least - most), lesser(greater(most, 4.0 * most - least), 0.0)
+    )
 
 
 def tvd(limiter: int) -> Function:

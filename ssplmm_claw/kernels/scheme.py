@@ -65,6 +65,7 @@ class Scheme:
         self._passes = self._fortran_passes(law) if is_fortran else self._own(law, parameters)
         self._is_two_sided = is_fortran or law.face_flux is None
         self._arrangement: object = None
+        self._dry = parameters.place_of("dry_depth_")
         self._block = ROW * max(layout.num_eqn + layout.num_aux, 2 * layout.num_eqn, 3)
 
     def arrange(self, sources: Sources, threads: int) -> None:
@@ -111,7 +112,7 @@ class Scheme:
         counts = Extents(*(self._num_cells[axis] for axis in axes))
         strides = (self._layout.num_eqn * prod(self._num_cells[:axis]) for axis in axes)
         tiles = -(-counts.cells // rows.TILE)
-        boxes = boxes_for(tiles, counts.rows, counts.planes, threads)
+        boxes, cut = boxes_for(tiles, counts.rows, counts.planes, threads)
         ways, adds = (each.along != 0, each.across != 0), each is not self._passes[0]
         store_row = store(self._layout, self._is_two_sided, *ways, adds, axes[0] == 0)
 
@@ -131,6 +132,9 @@ class Scheme:
             sweep_box=address_of(sweep.sweep_box, sweep.BOX_SIGNATURE),
             boxes=table.add(boxes),
             threads=len(boxes),
+            cut=cut * (len(boxes) > 1),
+            efforts=table.add(np.zeros(counts[cut] if cut else 0)),
+            dry=self._dry,
         )
         return table.headed_by(plan)
 

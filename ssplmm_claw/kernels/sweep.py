@@ -6,7 +6,7 @@ ring, and each new row completes one row of fluxes and one of f, so the scratch 
 whatever the grid's size. Lane ``i`` of an edge row belongs to the tile's cell ``i - 1``.
 """
 
-from math import nan
+from math import inf, nan
 from typing import Any, NamedTuple
 
 from numba import prange, types
@@ -14,8 +14,9 @@ from numba import prange, types
 from .._jit import VECTOR
 from .._jit.pointers import REALS, Pointer, at, call, read_like, start_of
 from .loading import Loader, load_row
-from .plan import BOX, BOX_SIZE, Box
+from .plan import BOX, BOX_SIZE, Box, share_out
 from .rows import GHOST, LANES, ROW, largest, whole_vectors
+from .skipping import UNKNOWN, any_of, changes, next_run
 
 
 class Way(NamedTuple):
@@ -49,11 +50,17 @@ class Plan(NamedTuple):
     #: Where each thread's box is listed.
     boxes: int = 0
     threads: int = 0
+    #: Which extent the boxes divide, and where the effort for each of its rows or planes is listed.
+    cut: int = 0
+    efforts: int = 0
+    #: Where the parameters hold the q[0] up to which a cell takes no part in any flux, or -1.
+    dry: int = 0
 
 
 PLAN = Plan()
 #: One thread's scratch: a block of tallies, five of cells, five of edges and three of fluxes.
 BLOCKS = 14
+_IDLE_SHARE = 6  # a lane that is skipped costs about one in so many of the work
 _FIRST_GHOST = LANES - 2  # puts the first cell with edges on a vector boundary
 
 _INTEGERS = types.CPointer(types.intp)
@@ -70,6 +77,9 @@ def sweep(q: Any, aux: Any, f: Any, table: Any, scale: Any, given: Any, scratch:
         box = at(start_of(table), boxes + BOX_SIZE * thread)
         # By address, since Numba compiles a parallel loop's body several times over.
         call(kernel, (arrays, start_of(table), at(start_of(scratch), thread * size), box))
+    if plan.cut:
+        lists = at(start_of(table), boxes), at(start_of(table), plan.efforts)
+        share_out(*lists, threads, plan.cut, plan.counts[plan.cut])
     fastest = 0.0
     for index in range(threads):
         result = scratch[index * size]
@@ -116,7 +126,9 @@ def _sweep_tile(
     f = at(f, first * strides.cells + plane * strides.planes)
 
     # The faces across complete row j three turns after it is loaded.
-    lag = GHOST if plan.across.faces else 0
+    lag, recent, lanes = GHOST if plan.across.faces else 0, UNKNOWN, width + 2
+    values = plan.loader.num_eqn + plan.loader.num_aux
+    dry = given[plan.dry] if plan.dry >= 0 else -inf
     for j in range(box.bottom - 2 * lag, box.top + (lag > 0)):
         row, inside = e, box.bottom <= j < box.top
         if lag:
@@ -124,20 +136,31 @@ def _sweep_tile(
             y_high, y_high_before, below, above, row = y_high_before, y_high, above, below, b
         if j < box.top:
             load_row(plan.loader, table, q, aux, e, first, width, j + lag, plane)
-        if lag and box.bottom - 2 <= j < box.top:
-            column = _shifted((a, b, c, d, e), 2)
-            _edges(plan.across, table, column, y_low, y_high, width + 2, given)
-            if j >= box.bottom - 1:
-                sides = y_high_before, y_low, y_high, column[1], column[2]
-                call(plan.across.faces, sides + (above, y_speeds, width + 2, given))
-        # SharpClaw's CFL number covers the first ghost row on either side.
-        if plan.along.faces and (inside or j == -1 or j == plan.counts.rows):
-            _edges(plan.along, table, _five(row, 1), x_low, x_high, width + 2, given)
-            sides = x_high, at(x_low, 1), at(x_high, 1), at(row, 2), at(row, 3)
-            call(plan.along.faces, sides + (x_flux, x_speeds, width + 1, given))
+            if lag and j > box.bottom - 2 * lag:
+                recent = recent[1:] + (changes(e, d, values, width + 2 * GHOST, dry),)
+        busy, effort = any_of(recent), lanes // _IDLE_SHARE
+        start, end = next_run(busy, 0, lanes)
+        while start < end:
+            n, effort = end - start, effort + end - start
+            if lag and box.bottom - 2 <= j < box.top:
+                column = _shifted((a, b, c, d, e), start + 2)
+                low, high, before = at(y_low, start), at(y_high, start), at(y_high_before, start)
+                _edges(plan.across, table, column, low, high, n, given)
+                if j >= box.bottom - 1:
+                    sides = before, low, high, column[1], column[2], at(above, start)
+                    call(plan.across.faces, sides + (at(y_speeds, start), n, given))
+            # SharpClaw's CFL number covers the first ghost row on either side.
+            if plan.along.faces and (inside or j == -1 or j == plan.counts.rows):
+                cells, low, high = _five(at(row, start), 1), at(x_low, start), at(x_high, start)
+                _edges(plan.along, table, cells, low, high, n, given)
+                sides = high, at(low, 1), at(high, 1), cells[2], cells[3], at(x_flux, start)
+                call(plan.along.faces, sides + (at(x_speeds, start), n - (end == lanes), given))
+            start, end = next_run(busy, end, lanes)
         if inside:
             rows = at(row, GHOST), x_flux, at(below, 1), at(above, 1), at(f, j * strides.rows)
             call(plan.store, rows + (strides.cells, checks, width, scale))
+            if plan.cut:
+                table[plan.efforts + (j if plan.cut == 1 else plane)] += effort
 
 
 def _edges(

@@ -135,7 +135,7 @@ def _read(reader: Reader, run: Run, solution: Solution) -> Callable[[], None]:
             context.data.blocks.given[name] = np.array(given)
             context.data.blocks.put(name, value)
         reading.write(solver, settings)
-        run.problem.follow_options()
+        run.problem.refresh()
         solver.dt, (run.carryover.dt, run.carryover.dt_initial) = dt, left
         solver.status.update(header["status"])
         solution._start_frame = run.carryover.frame = frame

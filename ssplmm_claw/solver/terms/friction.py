@@ -21,9 +21,9 @@ class Friction(Term):
                 "solver.manning needs one of Clawpack's shallow-water solvers on a plane. "
                 "For another equation, give the friction as solver.source or solver.step_source."
             )
-        update = water.friction(state.num_dim)
+        update, is_still = water.friction(state.num_dim)
         given = context.data.for_kernel("friction", [update], state)
-        loop = update_loop(update, state.num_eqn, given.pattern)
+        loop = update_loop(update, is_still, state.num_eqn, given.pattern)
         self._loop = CellLoop(loop, context.cells.centres(), given.values, 0)
 
     def refresh(self) -> None:
