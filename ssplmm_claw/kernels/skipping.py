@@ -7,29 +7,38 @@ are dry. Skipping such lanes changes no bit of f or of the CFL number, whatever 
 A *mask* has a bit for each chunk of lanes.
 """
 
+from math import inf
+
 from .._jit.lanes import beyond, unlike
 from .._jit.pointers import Pointer, at
 from .rows import ROW
 
 CHUNK = 8
-_WINDOW = CHUNK + 8  # a lane's faces read its own cell and the next five
 EVERYWHERE = -1
 #: The masks of the last rows, before there are any.
 UNKNOWN = (EVERYWHERE,) * 7
 
 
 def changes(row: Pointer, before: Pointer, values: int, cells: int, dry: float) -> int:
-    """The mask of where two rows differ, and the first value is above ``dry`` in either."""
-    mask = 0
-    for chunk in range((cells - 4 + CHUNK - 1) // CHUNK):
+    """The mask of the lanes that read a cell that differs, and one whose q[0] is above ``dry``."""
+    differing, wet = 0, 0 if dry > -inf else EVERYWHERE
+    for chunk in range(0 if wet else (cells + CHUNK - 1) // CHUNK):
         a, b = at(row, chunk * CHUNK), at(before, chunk * CHUNK)
-        read = (1 << min(CHUNK + 5, cells - chunk * CHUNK)) - 1
-        if (beyond(a, dry, _WINDOW) | beyond(b, dry, _WINDOW)) & read:
-            for k in range(values):
-                if unlike(at(a, k * ROW), at(b, k * ROW), _WINDOW) & read:
-                    mask |= 1 << chunk
-                    break
-    return mask
+        wet |= _readers(beyond(a, dry, CHUNK) | beyond(b, dry, CHUNK), chunk, cells)
+    for chunk in range((cells + CHUNK - 1) // CHUNK if wet else 0):
+        a, b, found = at(row, chunk * CHUNK), at(before, chunk * CHUNK), 0
+        for k in range(values):
+            found |= unlike(at(a, k * ROW), at(b, k * ROW), CHUNK)
+            if found & 1:
+                break
+        differing |= _readers(found, chunk, cells)
+    return differing & wet
+
+
+def _readers(found: int, chunk: int, cells: int) -> int:
+    """The mask of the lanes that read these cells of a chunk: a lane's own, and the next five."""
+    found &= (1 << min(CHUNK, cells - chunk * CHUNK)) - 1
+    return (2 * (found != 0) + (found & 0b11111 != 0)) << chunk >> 1
 
 
 def any_of(masks: tuple[int, ...]) -> int:
