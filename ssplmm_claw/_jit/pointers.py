@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -45,6 +46,10 @@ def pointer_to(_: Any, kind: Any, address: Any) -> Any:
         return convert(arguments[1], context.get_value_type(result))
 
     return result(kind, address), build
+
+
+def reals_at(address: int) -> Pointer:
+    return pointer_to(np.float64, address)
 
 
 @intrinsic(prefer_literal=True)

@@ -49,7 +49,7 @@ class ThirdOrder(Method):
         span = sum(past)
         if span > _LONGEST_SPAN * mu:
             return self.greedy_step(past[1:], mu) if len(past) > 3 else None
-        return self.step_of_size(past, mu, mu * (span / (span + 2.0 * mu)))
+        return _third_order(len(past), span, mu, mu * (span / (span + 2.0 * mu)))
 
     def step_of_size(
         self, past: Sequence[float], mu: float, h: float, accurate: bool = False
@@ -57,12 +57,16 @@ class ThirdOrder(Method):
         span = sum(past)
         if span > _LONGEST_SPAN * mu:
             return self.step_of_size(past[1:], mu, h) if len(past) > 3 else None
-        x = h / span  # 1 / omega, which stays finite however short the step
-        newest_ratio = 1.0 - 2.0 * x
-        oldest_ratio = x * (3.0 + 2.0 * x) / (1.0 + x)
-        coefficient = newest_ratio if newest_ratio < oldest_ratio else oldest_ratio
-        if h > coefficient * mu * (1.0 + ROUND_OFF):
-            return None
-        oldest = x * x * (3.0 + 2.0 * x)
-        h_beta = (h * (1.0 + x) * (1.0 + x), h * x * (1.0 + x))
-        return h, coefficient, (-1, -1 - len(past)), (1.0 - oldest, oldest), h_beta
+        return _third_order(len(past), span, mu, h)
+
+
+def _third_order(count: int, span: float, mu: float, h: float) -> Step | None:
+    """After ``count`` steps, whose sum is ``span``."""
+    x = h / span  # 1 / omega, which stays finite however short the step
+    more, growth = 1.0 + x, 3.0 + 2.0 * x
+    newest_ratio, oldest_ratio = 1.0 - 2.0 * x, x * growth / more
+    coefficient = newest_ratio if newest_ratio < oldest_ratio else oldest_ratio
+    if h > coefficient * mu * (1.0 + ROUND_OFF):
+        return None
+    oldest = x * x * growth
+    return h, coefficient, (-1, -1 - count), (1.0 - oldest, oldest), (h * more * more, h * x * more)

@@ -2,28 +2,47 @@
 
 from collections.abc import Sequence
 from math import inf, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import prange, types
 
 from .._jit import VECTOR, address_of, compiled
-from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, start_of, write
+from .._jit.pointers import (
+    REALS,
+    Pointer,
+    at,
+    call,
+    no_overlap,
+    read,
+    read_like,
+    reals_at,
+    start_of,
+    write,
+)
 from .._jit.tuples import Vector, bumped, floats, greater, minus, or_else, plus, scaled
 from .._types import Array, Function
+from .plan import Table
 from .rows import ROW, TILE, Layout, largest
 
 #: ``(u, other, f, n, x, (y, z, a number), parameters, tally)``. ``other`` has values for each
 #: cell, such as aux. ``tally`` has rows that keep a running maximum in each lane.
 _PIECE = (REALS, REALS, REALS, types.intp, REALS, types.UniTuple(types.float64, 3), REALS, REALS)
-_DRIVER = (
-    types.intp,
-    types.UniTuple(VECTOR, 7),
-    types.UniTuple(types.intp, 3),
-    types.float64,
-    VECTOR,
-    VECTOR,
-)
+_DRIVER = (types.intp[::1], VECTOR, VECTOR, VECTOR, types.float64)
+
+
+class _Job(NamedTuple):
+    """All that stays the same from call to call. Numba is slow to take in many arrays."""
+
+    kernel: int = 0
+    threads: int = 0
+    tallies: int = 0
+    cells: tuple[int, ...] = (0, 0, 0)
+    #: The addresses of x, y, z, the parameters, the threads' tallies and their maxima.
+    arrays: tuple[int, ...] = (0,) * 6
+
+
+_JOB = _Job()
 
 
 class CellLoop:
@@ -32,43 +51,47 @@ class CellLoop:
     def __init__(self, kernel: Any, centres: Sequence[Array], given: Array, tallies: int) -> None:
         self._address, self._given = address_of(kernel, _PIECE), given
         self._centres = (*centres, np.zeros(1), np.zeros(1))[:3]
-        self._cells = int(np.prod([len(axis) for axis in centres]))
         self._maxima, self._threads = np.zeros(tallies), 0
 
     def __call__(
         self, u: Array, other: Array, f: Array, number: float, threads: int
     ) -> list[float]:
         if threads != self._threads:
-            self._drive = compiled(_drive, _DRIVER, threads > 1)
-            self._tally, self._threads = np.zeros(threads * self._maxima.size * ROW), threads
-        arrays = (u, other, f, *self._centres, self._given)
-        sizes = u.size // self._cells, other.size // self._cells, threads
-        self._drive(self._address, arrays, sizes, number, self._tally, self._maxima)
+            self._arrange(threads)
+        self._drive(self._job, u, other, f, number)
         return self._maxima.tolist()
 
+    def _arrange(self, threads: int) -> None:
+        self._drive = compiled(_drive, _DRIVER, threads > 1)
+        self._tally = np.zeros(threads * self._maxima.size * ROW)
+        arrays = *self._centres, self._given, self._tally, self._maxima
+        places = tuple(array.ctypes.data for array in arrays)
+        job = _Job(self._address, threads, self._maxima.size, tuple(map(len, arrays[:3])), places)
+        self._job, self._threads = Table(_JOB).headed_by(job), threads
 
-def _drive(
-    kernel: int, arrays: Any, sizes: Any, number: float, tally: Array, maxima: Array
-) -> None:
-    u, other, f, x, y, z, given = arrays
-    num_eqn, num_other, threads = sizes
-    tiles, rows = -(-x.size // TILE), maxima.size * ROW
-    pieces = tiles * y.size * z.size
+
+def _drive(table: Any, u: Array, other: Array, f: Array, number: float) -> None:
+    kernel, threads, tallies, (nx, ny, nz), places = read_like(start_of(table), _JOB)
+    x, y, z, given, tally, maxima = places
+    num_eqn, num_other = u.size // (nx * ny * nz), other.size // (nx * ny * nz)
+    tiles, rows = -(-nx // TILE), tallies * ROW
+    pieces = tiles * ny * nz
     for thread in prange(threads):
-        own = at(start_of(tally), thread * rows)
+        own = at(reals_at(tally), thread * rows)
         for i in range(rows):
             own[i] = 0.0
         for piece in range(thread * pieces // threads, (thread + 1) * pieces // threads):
             row, first = piece // tiles, piece % tiles * TILE
-            cell, place = row * x.size + first, (y[row % y.size], z[row // y.size], number)
+            cell, place = row * nx + first, (reals_at(y)[row % ny], reals_at(z)[row // ny], number)
             state, rate = at(start_of(u), cell * num_eqn), at(start_of(f), cell * num_eqn)
-            values = state, at(start_of(other), cell * num_other), rate, min(TILE, x.size - first)
-            call(kernel, values + (at(start_of(x), first), place, start_of(given), own))
-    for k in range(maxima.size):
-        maxima[k] = 0.0
+            values = state, at(start_of(other), cell * num_other), rate, min(TILE, nx - first)
+            call(kernel, values + (at(reals_at(x), first), place, reals_at(given), own))
+    for k in range(tallies):
+        most = 0.0
         for index in range(threads):
-            found = largest(at(start_of(tally), index * rows + k * ROW), min(TILE, x.size))
-            maxima[k] = greater(found, maxima[k]) + 0.0 * found
+            found = largest(at(reals_at(tally), index * rows + k * ROW), min(TILE, nx))
+            most = greater(found, most) + 0.0 * found
+        reals_at(maxima)[k] = most
 
 
 def source_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:

@@ -1,8 +1,10 @@
 """A PyClaw problem as the stepper sees it: given (t, u), f and h_FE."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 from typing import Any
+from weakref import proxy
 
 from .._checks import positive
 from .._types import Array
@@ -25,12 +27,15 @@ from .terms import terms_for
 from .terms.term import Term
 
 _SHORTEST_DT = 1e-100  # PyClaw's callbacks return dt times f, which must not underflow
+_WAVES = Limit.WAVES  # looking a member up is slow before Python 3.12
 
 
 class Problem:
     """The back end gives the waves' part. Then each term has its turn."""
 
     limits: Limits
+    flow: Callable[[float, float, Array], None] | None
+    implicit: Callable[[float, Array], None] | None
 
     def __init__(self, context: Context, control: StepControl) -> None:
         self.context, self.control = context, control
@@ -72,11 +77,10 @@ class Problem:
             term.start()
 
     def evaluate(self, point: Point, stage: bool) -> None:
-        context, backend = self.context, self.backend
-        if context.options.before_step is not None or backend.reads_state:
-            cells = context.cells
-            (cells.show if backend.exposes_state else cells.lend)(context.state, point.t, point.u)
-            vars(context.solver)["dt"] = max(point.h, _SHORTEST_DT)  # PyClaw's __setattr__ is slow
+        if self._show is not None:
+            self._show(self.context.state, point.t, point.u)
+            # PyClaw's __setattr__ is slow.
+            self.context.solver.__dict__["dt"] = point.h if point.h > _SHORTEST_DT else _SHORTEST_DT
         try:
             self._measure(point, stage)
         except NotFiniteError as error:
@@ -87,14 +91,6 @@ class Problem:
             term.conclude(point)
         if self.forget and not stage:
             point.edited, self.forget = True, False
-
-    @property
-    def flow(self) -> Callable[[float, float, Array], None] | None:
-        return self._flow if self._flowing else None
-
-    @property
-    def implicit(self) -> Callable[[float, Array], None] | None:
-        return self._implicit if self._implicit_steps else None
 
     def mean(self, total: float, count: int) -> float:
         total, count = self.context.ranks.gather([total, count]).sum(axis=0).tolist()
@@ -122,7 +118,13 @@ class Problem:
         self.terms = terms_for(self.context, self.terms)
         self._flowing: list[Term] = [term for term in self.terms if term.flow]
         self._implicit_steps = [term.implicit for term in self.terms if term.implicit]
-        self.backend.refresh(any(term.reads_ghosts for term in self.terms))
+        # Weakly, so that a dropped solver is freed at once.
+        self.flow = partial(Problem._flow, proxy(self)) if self._flowing else None
+        self.implicit = partial(Problem._implicit, proxy(self)) if self._implicit_steps else None
+        backend, cells = self.backend, self.context.cells
+        backend.refresh(any(term.reads_ghosts for term in self.terms))
+        show = cells.show if backend.exposes_state else cells.lend
+        self._show = show if options.before_step is not None or backend.reads_state else None
 
     def _measure(self, point: Point, stage: bool) -> None:
         if self.context.options.before_step is not None:
@@ -134,7 +136,7 @@ class Problem:
         if not rate < inf:
             cells = self.context.cells
             raise breakdown.not_finite(cells, point, "the right-hand side", self._usual_remedy())
-        point.cfl_rate, point.limit = rate, Limit.WAVES
+        point.cfl_rate, point.limit = rate, _WAVES
         point.h_fe = self.limits.cfl_fe / rate if rate else inf
         for term in self.terms:
             term.evaluate(point)

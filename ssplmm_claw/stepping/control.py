@@ -19,6 +19,7 @@ _FAR_TOO_LONG = 2.0
 _ONSET = 4.0
 # Of h_FE. Halving until h_FE changes slowly would never end at a jump.
 _SHORTEST_HALVED = 1.0 / 64.0
+_RETRY = Limit.RETRY  # looking a member up is slow before Python 3.12
 
 #: The step's size, its multistep formula (None for a starting step), and what set the size.
 Plan = tuple[float, Step | None, Limit]
@@ -41,15 +42,9 @@ class StepControl:
     #: Whether no step has been taken since the run began, or began anew.
     is_fresh: bool = True
 
-    @property
-    def memory(self) -> int:
-        """How many states to keep."""
-        method = self.method
-        return method.steps if self.tolerance is None else max(method.steps, method.order)
-
     def plan(self, past: list[Point], longest: float = inf) -> Plan:
         """The next step; after a rejection, at most ``longest``."""
-        newest, method, limit = past[-1], self.method, Limit.RETRY
+        newest, method, limit = past[-1], self.method, _RETRY
         if self.h_fixed is not None and longest == inf:
             self.check_fixed_step(past)
             return self.h_fixed, self.formula(past, self.h_fixed), Limit.FIXED
@@ -128,12 +123,13 @@ class StepControl:
 
     def steps_and_mu(self, past: list[Point]) -> tuple[list[float], float, Limit]:
         """The past steps, the mu that a formula may use, and what set it."""
-        steps, tightest = [], past[0]
+        steps, tightest, span, mu = [], past[0], 0.0, past[0].h_fe
         for point in past[1:]:
             steps.append(point.h)
-            if point.h_fe < tightest.h_fe:
-                tightest = point
-        suggested = _MU_GROWTH * sum(steps) / (len(steps) * self.method.ssp_coefficient)
-        if tightest.h_fe < suggested:
-            return steps, tightest.h_fe, tightest.limit
+            span += point.h
+            if point.h_fe < mu:
+                tightest, mu = point, point.h_fe
+        suggested = _MU_GROWTH * span / (len(steps) * self.method.ssp_coefficient)
+        if mu < suggested:
+            return steps, mu, tightest.limit
         return steps, suggested, Limit.GROWTH

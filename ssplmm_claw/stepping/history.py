@@ -2,6 +2,7 @@
 
 from array import array
 from os import PathLike
+from struct import Struct
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 _IN_CSV = ("t", "h", "h_fe", "cfl", "ssp_coefficient", "starting")
 COLUMNS = (*_IN_CSV, "limited_by")
+#: From a value for each column to what ``_add_row`` takes.
+packed_row = Struct(f"{len(COLUMNS)}d").pack
 
 
 class StepTable:
@@ -23,7 +26,7 @@ class StepTable:
     def __init__(self) -> None:
         self._values = array("d")
         # The loop calls this directly, so that no interrupt falls between a step and its row.
-        self._add_row = self._values.extend
+        self._add_row = self._values.frombytes
 
     def __len__(self) -> int:
         return len(self._values) // len(COLUMNS)

@@ -26,6 +26,9 @@ class Limit(IntEnum):
     OUTPUT = 12
 
 
+_H_FE = Limit.H_FE  # looking a member up is slow before Python 3.12
+
+
 class Point:
     """A time, its state ``u`` (flat), and what the right-hand side found there."""
 
@@ -45,7 +48,7 @@ class Point:
         self.u = u
         self.f = f
         self.h_fe = 0.0
-        self.limit = Limit.H_FE
+        self.limit = _H_FE
         #: The CFL number of a step of length 1.
         self.cfl_rate = 0.0
         #: The next step that the error control allows.
@@ -66,13 +69,10 @@ class Point:
 
 
 class RightHandSide(Protocol):
-    @property
-    def flow(self) -> Callable[[float, float, Array], None] | None:
-        """``(t, dt, u)``: advances u in place by a source that is not part of f."""
-
-    @property
-    def implicit(self) -> Callable[[float, Array], None] | None:
-        """``(weight, u)``: adds ``weight`` times a further source, taken at the result."""
+    #: ``(t, dt, u)``: advances u in place by a source that is not part of f.
+    flow: Callable[[float, float, Array], None] | None
+    #: ``(weight, u)``: adds ``weight`` times a further source, taken at the result.
+    implicit: Callable[[float, Array], None] | None
 
     def evaluate(self, point: Point, stage: bool) -> None:
         """Set ``f``, ``h_fe``, ``limit`` and ``cfl_rate``, or raise StepError.

@@ -5,7 +5,7 @@ from math import inf, nextafter, ulp
 from .._types import Array
 from .control import Plan, StepControl
 from .errors import NotFiniteError, StepError
-from .history import StepHistory
+from .history import StepHistory, packed_row
 from .point import Limit, Point, RightHandSide
 from .states import States
 from .tolerance import Tolerance
@@ -81,14 +81,14 @@ class Stepper:
         control, past = self.control, self.past
         old = past[-1]
         while True:
-            if self.plan is None:
-                self.plan = control.plan(past)
-            h, formula, limit = self.plan
+            h, formula, limit = self.plan = self.plan or control.plan(past)
             t, lag = self._time_after(old, h)
-            remaining = (t_out - old.t) - old.lag
-            if control.h_fixed is not None and abs(remaining - h) < _FIXED_STEP_SNAP * h:
-                t, lag = t_out, 0.0
-            output = t > t_out or (t == t_out and lag > _NEGLIGIBLE * h)
+            output = t + h >= t_out
+            if output:  # or at least near one
+                remaining = (t_out - old.t) - old.lag
+                if control.h_fixed is not None and abs(remaining - h) < _FIXED_STEP_SNAP * h:
+                    t, lag = t_out, 0.0
+                output = t > t_out or (t == t_out and lag > _NEGLIGIBLE * h)
             if output:
                 # By round-off, the lag can reach an output time one tick of the clock away.
                 h = remaining if remaining > 0.0 else t_out - old.t
@@ -105,7 +105,8 @@ class Stepper:
                     coefficient = formula[1]
                 if retry is None:
                     new.lag = lag
-                    self._evaluate(new, False)
+                    self.history.rhs_evaluations += 1
+                    self.rhs.evaluate(new, False)
             except NotFiniteError:
                 if control.tolerance is None or h < _FEWEST_ULPS * ulp(old.t):
                     raise
@@ -121,7 +122,8 @@ class Stepper:
                 if retry is None and control.tolerance is not None:
                     retry = self._check_error(control.tolerance, new, formula is None, output)
             if retry is None:
-                row = (t, h, old.h_fe, h * old.cfl_rate, coefficient, formula is None, limit)
+                cfl = h * old.cfl_rate
+                row = packed_row(t, h, old.h_fe, cfl, coefficient, formula is None, limit)
                 return self._accept(new, row, output)
             self.states.release(new)
             control.check_fixed_step([new])
@@ -179,22 +181,26 @@ class Stepper:
         # Halved whatever the error, so that a failed side step leads to the same sizes.
         return None if error <= (_SIDE_STEP_ERROR if output else 1.0) else 0.5 * new.h
 
-    def _accept(self, new: Point, row: tuple[float, ...], output: bool) -> Point:
+    def _accept(self, new: Point, row: bytes, output: bool) -> Point:
         past, control = self.past, self.control
         if output and not new.edited:
             self.states.release_rate(new)
             self._output = new
             self.history.outputs._add_row(row)
             return new
-        first_kept = len(past) if new.edited else len(past) == control.memory
-        self.past, self.plan, control.is_fresh = [*past[first_kept:], new], None, new.edited
+        method, has_tolerance = control.method, control.tolerance is not None
+        is_full = len(past) >= (max(method.steps, method.order) if has_tolerance else method.steps)
+        kept = [new] if new.edited else past[is_full:] + [new]
+        self.past, self.plan, control.is_fresh = kept, None, new.edited
         self.history._add_row(row)
+        if not (method.uses_past_rates or has_tolerance):
+            self.states.release_rate(past[-1])
         if new.edited:
             control.h_first = max(control.h_first, 2.0 * new.h)
-        if not control.method.uses_past_rates and control.tolerance is None:
-            self.states.release_rate(past[-1])
-        for point in past[:first_kept]:
-            self.states.release(point)
+            for point in past:
+                self.states.release(point)
+        elif is_full:
+            self.states.release(past[0])
         return new
 
     def _plan_again(self, rejected: float, retry: float, output: bool) -> None:

@@ -37,8 +37,9 @@ class CompiledBackend(Backend):
         self._scheme.arrange(ghosts.sources, context.threads)
 
     def rate(self, u: Array, f: Array) -> float:
-        context, ghosts = self.context, self.context.ghosts
-        ghosts.provide(context.solver, context.state, u)
-        if self.reads_state:  # a boundary's callback may have changed a number
-            context.data.update(context.state)
-        return self._scheme.rate(ghosts.q, ghosts.aux, f)
+        context = self.context
+        if not self.reads_state:
+            return self._scheme.rate(u, context.cells.aux(context.state), f)
+        context.ghosts.fill(context.solver, context.state)
+        context.data.update(context.state)  # a boundary's callback may have changed a number
+        return self._scheme.rate(context.ghosts.q, context.ghosts.aux, f)

@@ -11,7 +11,7 @@ from ..._types import Array
 from ...kernels.vectors import all_finite, differ
 from ..protocols import State
 
-_NO_AUX = np.zeros(0)
+_NOTHING = np.zeros(0)
 
 
 class Cells:
@@ -22,6 +22,8 @@ class Cells:
         self.shape = (state.num_eqn, *grid.num_cells)
         self._petsc, self._aux_shape = petsc, (state.num_aux, *grid.num_cells)
         self._lower, self._widths = np.array(patch.lower_global), np.array(patch.delta)
+        #: A view of the q that was last shown.
+        self._flat_q = _NOTHING
         #: The global index of the first cell.
         self.offset = np.rint((grid.lower - self._lower) / self._widths).astype(int)
 
@@ -34,7 +36,9 @@ class Cells:
 
     def aux(self, state: State) -> Array:
         """Flat, and a view where possible."""
-        return flattened("state.aux", state.aux, self._aux_shape) if self._aux_shape[0] else _NO_AUX
+        return (
+            flattened("state.aux", state.aux, self._aux_shape) if self._aux_shape[0] else _NOTHING
+        )
 
     def check_capacity(self, state: State) -> None:
         if not -1 <= state.index_capa < state.num_aux:
@@ -57,10 +61,16 @@ class Cells:
     def show(self, state: State, t: float, u: Array) -> None:
         """Put a copy of ``u`` into the state."""
         # PyClaw makes a new q for each step, so scripts keep old ones without copying them.
-        if self._petsc or self._is_private(state):
+        if state.q is self._flat_q.base and _references(state) == _ONLY_THE_STATE + 1:
+            self._flat_q[:] = u
+        elif self._petsc:
             state.q[...] = self.shaped(u)
         else:
-            state.q = self.shaped(u).copy(order="F")
+            self._flat_q = _NOTHING
+            if not self._is_private(state):
+                state.q = np.empty(self.shape, order="F")
+            self._flat_q = state.q.ravel("F")
+            self._flat_q[:] = u
         state.t = t
 
     def lend(self, state: State, t: float, u: Array) -> None:

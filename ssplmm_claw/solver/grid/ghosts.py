@@ -18,7 +18,7 @@ from .sides import CUSTOM, Fill, fills
 
 
 class Ghosts:
-    #: How compiled code finds each cell in ``q`` and ``aux``, which ``provide`` sets.
+    #: How compiled code finds each cell: in ``q`` and ``aux`` if they are stored.
     sources: Sources
     q: Array
     aux: Array
@@ -27,6 +27,7 @@ class Ghosts:
         self._options, self._cells, self._petsc = options, cells, petsc
         # Ghost cells are filled from ghost cells if the grid is narrower than the stencil.
         self._extra_passes = max(0, options.num_ghost - min(state.grid.num_cells))
+        self._has_aux = state.num_aux > 0
         self._is_overridden = not options.overridden.isdisjoint(BOUNDARY_METHODS)
         #: Whether they are filled from ``state.q`` into the solver's arrays.
         self.are_stored = self._allocated = False
@@ -52,18 +53,15 @@ class Ghosts:
         layout = Layout(state.num_eqn, state.num_aux, state.index_capa)
         self.sources = Sources(layout, (*self._cells.shape[1:], 1, 1)[:3], q_axes, aux_axes)
 
-    def provide(self, solver: Solver, state: State, u: Array) -> None:
-        """Sets ``q`` and ``aux``. If the ghost cells are stored, the state must show ``u``."""
-        if not self.are_stored:
-            self.q, self.aux = u, self._cells.aux(state)
-            return
-        self.allocate(solver, state)
+    def fill(self, solver: Solver, state: State) -> None:
+        """Store the state's cells and their ghosts in ``q`` and ``aux``."""
+        if not self._allocated:
+            self.allocate(solver, state)
         if self._is_overridden or solver._use_old_bc_sig:
             self.around(solver._apply_bcs, solver, state)
-            self._use_arrays(solver, state)
-        else:
-            for _ in range(1 + self._extra_passes):
-                self._fill(solver, state)
+            return self._use_arrays(solver, state)
+        for _ in range(1 + self._extra_passes):
+            self._fill(solver, state)
 
     def allocate(self, solver: Solver, state: State) -> None:
         if not self._allocated:
@@ -81,11 +79,11 @@ class Ghosts:
         """The state may have changed in any way."""
 
     def _fill(self, solver: Solver, state: State) -> None:
-        count, arrays = self._options.num_ghost, vars(solver)  # PyClaw's __setattr__ is slow
-        qbc = arrays["qbc"] = state.get_qbc_from_q(count, solver.qbc)
-        if state.num_aux:
-            arrays["auxbc"] = state.get_auxbc_from_aux(count, solver.auxbc)
-        auxbc = solver.auxbc
+        count, arrays = self._options.num_ghost, solver.__dict__  # PyClaw's __setattr__ is slow
+        qbc = arrays["qbc"] = state.get_qbc_from_q(count, arrays["qbc"])
+        auxbc = arrays["auxbc"]
+        if self._has_aux:
+            auxbc = arrays["auxbc"] = state.get_auxbc_from_aux(count, auxbc)
         if qbc is not self._filled[0] or auxbc is not self._filled[1]:
             self._use_arrays(solver, state)
             self._fills = list(fills(self._options, state, self._axes, qbc, auxbc))

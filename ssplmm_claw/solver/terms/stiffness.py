@@ -22,6 +22,8 @@ _NEGLIGIBLE = 1e-6  # of a component, in one step. Ahead of a wave, such sources
 # Evaluations between probes, for each component: where the source is far from setting the step,
 # and where it is within this factor of that.
 _SELDOM, _OFTEN, _NEAR = 32, 4, 4.0
+# While the rate changes by less than this share, each wait is twice the last, up to this factor.
+_STEADY, _MOST_PATIENCE = 0.05, 8.0
 
 #: ``(starts, moves)``: the largest change in each source, for each component that moves.
 Probe = Callable[[Array, Array], Array]
@@ -30,21 +32,34 @@ Probe = Callable[[Array, Array], Array]
 def source_bound(point: Point, sizes: list[float], probe: Probe) -> float:
     """The sources' bound on h_FE. ``sizes`` has those of the components, then of their sources.
 
-    The point's notes are the rate, the evaluations until the next probe, and the least size of
-    each source since the last.
+    The point's notes are the rate, the evaluations until the next probe, the least size of each
+    source since the last, and how many times the usual wait that is.
     """
     count = len(sizes) // 2
-    sources = sizes[count:]
-    rate, wait, *least = point.notes or (0.0, 0.0, *sources)
-    has_grown = any(
-        now > _GROWTH * then and now * point.h_fe > _NEGLIGIBLE * size
-        for size, now, then in zip(sizes[:count], sources, least, strict=True)
-    )
-    if wait <= 0.0 or has_grown:
-        rate, least = _rate(point, sizes, probe), sources
-        wait = count * (_OFTEN if rate and _NEAR * rate * point.h_fe > _SHARE else _SELDOM)
-    point.notes = (rate, wait - 1.0, *map(min, sources, least))
-    return _SHARE / rate if rate else inf
+    notes = list(point.notes or (0.0, 0.0, *sizes[count:], 0.0))
+    is_due = notes[1] <= 0.0
+    for k in range(count):
+        now, least = sizes[count + k], notes[2 + k]
+        if now < least:
+            notes[2 + k] = now
+        elif now > _GROWTH * least and now * point.h_fe > _NEGLIGIBLE * sizes[k]:
+            is_due = True
+    if is_due:
+        rate = _rate(point, sizes, probe)
+        is_near = rate > 0.0 and _NEAR * rate * point.h_fe > _SHARE
+        is_steady = abs(rate - notes[0]) <= _STEADY * max(rate, _SHARE / (_NEAR * point.h_fe))
+        # A checkpoint of an earlier release has no such last note.
+        patience = min(2.0 * sum(notes[2 + count :]), _MOST_PATIENCE) if is_steady else 0.0
+        patience = max(patience, 1.0)
+        notes = [
+            rate,
+            patience * count * (_OFTEN if is_near else _SELDOM),
+            *sizes[count:],
+            patience,
+        ]
+    notes[1] -= 1.0
+    point.notes = tuple(notes)
+    return _SHARE / notes[0] if notes[0] else inf
 
 
 def _rate(point: Point, sizes: list[float], probe: Probe) -> float:
