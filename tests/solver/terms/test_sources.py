@@ -169,3 +169,26 @@ def test_a_flow_that_leaves_nan():
     with pytest.raises(StepError, match="step_source has left NaN.*cell 0"):
         solver.evolve_to_time(solution, 0.1)
     assert np.isfinite(solution.q).all()
+
+
+def test_a_steady_stiff_rate_is_seldom_probed():
+    calls = []
+
+    def relax(solver, state, dt):
+        calls.append(dt)
+        return 2000 * dt * (sine(state.grid.x.centers) - state.q)
+
+    solver, solution = problem("advection_1D", 50, sine, dq_src=relax)
+    with pytest.warns(RuntimeWarning, match="stiff"):
+        solver.evolve_to_time(solution, 0.2)
+    assert len(calls) < 1.2 * solver.step_history.rhs_evaluations
+
+
+def test_a_rate_that_leaps_after_a_long_calm_is_still_caught():
+    def relax(q, aux, p, x, t):
+        return ((1 if t < 2 else 2e4) * (1 - q[0]),)
+
+    solver, solution = problem("advection_1D", 50, lambda x: 1 + 0.1 * sine(x), source=relax)
+    with pytest.warns(RuntimeWarning, match="stiff"):
+        solver.evolve_to_time(solution, 2.01)
+    assert abs(solution.q - 1).max() < 1e-10
