@@ -39,7 +39,7 @@ def problem(name, cells, initial, *, data=None, bc=pyclaw.BC.periodic, num_aux=0
     for key, value in attributes.items():
         setattr(solver, key, value)
     domain = pyclaw.Domain([0.0] * len(cells), [1.0] * len(cells), cells)
-    state = pyclaw.State(domain, solver.num_eqn, num_aux)
+    state = pyclaw.State(domain, solver.num_eqn + len(solver.tracers or ()), num_aux)
     state.problem_data.update(DATA, **(data or {}))
     state.q[...] = initial(*state.grid.p_centers)
     return solver, pyclaw.Solution(state, domain)

@@ -45,4 +45,4 @@ def enclosing(speeds: Function) -> Function:
 
 def hll(num_eqn: int, flux: Function, waves: Function) -> Law:
     """``waves`` has the arguments of ``face_flux``, and returns a ``fan``."""
-    return Law(num_eqn, hll_flux(flux), first_stage=(waves, 4))
+    return Law(num_eqn, hll_flux(flux), first_stage=(waves, 4), has_mass_flux=True)

@@ -59,6 +59,8 @@ class Law(NamedTuple):
     #: ``(component, axis) -> bool``, if some components play no part along some axes. Their edge
     #: values are then not computed.
     reads: Callable[[int, int], bool] | None = None
+    #: Whether q[0] is a density whose flux it gives, so that it can carry tracers.
+    has_mass_flux: bool = False
     #: The fewest aux fields that it needs.
     num_aux: int = 0
     #: Whether aux[0] is a bed that it balances. Its ``edges`` then keep the bounds themselves.

@@ -47,7 +47,7 @@ class Problem:
         rp, state = self.follow_options().rp, context.state
         kind = choose_backend(context, control.method)
         functions = functions_of(rp) if isinstance(rp, Equation) else {}
-        user_code.try_out(functions, context.data.available(state), state, context.cells)
+        user_code.try_out(functions, context)
         with user_code.compiling(functions, state):
             self.terms = terms_for(context, [])
             self.backend = kind(context)

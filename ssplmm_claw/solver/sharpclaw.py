@@ -59,6 +59,8 @@ class _Multistep(stock.SharpClawSolver):
         The choice made at set-up.
     bounds : None, (float, float) or "positive"
         An interval for a scalar law, or positivity for gas, water and an Equation's ``positive``.
+    tracers : list of (float, float), or None
+        An interval for the concentration of each tracer. They are the last components of q.
     reconstruction : {None, "mp5"}
         MP5, on characteristic fields where the law has them. It overrules ``lim_type``.
     flux : {None, "hllc"}

@@ -41,7 +41,8 @@ def choose_backend(context: Context, method: Method) -> type[Backend]:
         if getattr(options, name) is not None:
             raise ValueError(
                 f"solver.{name} needs this Riemann solver's own num_eqn, and no solver.tfluct of "
-                f"yours. Change that, or set solver.{name} = None."
+                f"yours. Change that, or set solver.{name} = None. For further components, set "
+                "solver.tracers."
             )
     if not laws.has_bed(options.rp):  # their one notice is check_bed's, if the bed is uneven
         _warn_if_slower(context, method, "may", *_NOT_BUILT_IN, "compiled")

@@ -4,6 +4,7 @@ from clawpack import riemann
 
 from ...equations import BUILT_IN, gas
 from ...equations.law import Entry, Law
+from ...equations.tracers import with_tracers
 from ...equations.user import Equation, entry_for
 from ..options import Options
 from ..protocols import State
@@ -33,6 +34,8 @@ def law_of(options: Options, state: State) -> Law | None:
     """The law that computes what the options ask for; None if the Fortran has to."""
     entry = entry_of(options.rp)
     law = entry.hllc if options.flux else entry.bounded if options.bounds else entry.plain
+    if law is not None and options.tracers is not None:
+        law = with_tracers(law, options.num_tracers)
     if law is None or isinstance(options.rp, Equation):
         return law
     name = str(riemann_name(options.rp))
@@ -53,6 +56,8 @@ def check_laws(options: Options, state: State) -> None:
     """Refuses what this Riemann solver has no law for, and a state that is too small for it."""
     rp, bounds = options.rp, options.bounds
     entry = entry_of(rp)
+    if options.tracers is not None:
+        _check_tracers(options, state, entry)
     for law in filter(None, entry):
         if state.num_aux < law.num_aux or state.num_eqn < law.num_eqn:
             raise ValueError(
@@ -77,4 +82,20 @@ def check_laws(options: Options, state: State) -> None:
             f"solver.bounds = {bounds!r} is not supported for this Riemann solver. (low, high) "
             f"works with a scalar Equation and with {scalar}; 'positive' works with an Equation "
             f"that has positive=, and with {systems}."
+        )
+
+
+def _check_tracers(options: Options, state: State, entry: Entry) -> None:
+    law, count = entry.bounded, options.num_tracers
+    if law is None or law.positive is None or not law.has_mass_flux:
+        raise ValueError(
+            "solver.tracers needs a mass flux to carry them: a built-in solver for gas or water, "
+            "or an Equation with flux, speeds and positive, whose first component is the density."
+        )
+    if options.bounds != "positive":
+        raise ValueError("solver.tracers needs solver.bounds = 'positive'.")
+    if state.num_eqn != law.num_eqn + count:
+        raise ValueError(
+            f"The equation has {law.num_eqn} components and solver.tracers adds {count}, but the "
+            f"state has {state.num_eqn}. Create it with num_eqn={law.num_eqn + count}."
         )

@@ -2,6 +2,7 @@
 
 from ..._types import Function
 from ...equations.law import Law
+from ...equations.tracers import concentration_edges
 from ...equations.variables import in_fields
 from ...kernels import bounds, edges, reconstruction
 from ...kernels.edges import Stage
@@ -11,8 +12,9 @@ _SHARPEST_ALPHA = 4.0  # of MP5 on systems, for which no value is proved monoton
 
 
 def edge_stages(options: Options, law: Law, axis: int) -> list[Stage]:
-    offsets, count, done = _offsets(options, law.num_eqn), law.num_eqn, 0
-    stages = []
+    count = law.num_eqn - options.num_tracers
+    stages, done = [], 0
+    offsets = _offsets(options, count, MONOTONE_ALPHA if count == 1 else _SHARPEST_ALPHA)
     if law.edges is not None:
         stages.append(edges.of_whole_cells(law.edges(offsets), done := count))
     elif law.fields is not None and options.uses_fields:
@@ -25,13 +27,16 @@ def edge_stages(options: Options, law: Law, axis: int) -> list[Stage]:
     elif options.bounds is not None and not law.has_bed:  # whose own edges keep the bounds
         limit = law.limit or bounds.limit_to_positive(law.positive, law.may_vanish)
         stages.append(edges.limited_by(limit, count))
+    offsets = _offsets(options, law.num_eqn, MONOTONE_ALPHA)
+    for k, interval in enumerate(options.tracers or (), count):
+        stages.append(Stage(concentration_edges(offsets[k], k, *interval), k + law.extra_edges))
     return stages
 
 
-def _offsets(options: Options, count: int) -> tuple[Function, ...]:
+def _offsets(options: Options, count: int, alpha: float) -> tuple[Function, ...]:
     """The reconstruction of each component."""
     if options.reconstruction == "mp5":
-        return (reconstruction.mp5(MONOTONE_ALPHA if count == 1 else _SHARPEST_ALPHA),) * count
+        return (reconstruction.mp5(alpha),) * count
     if options.lim_type == 1:
         return tuple(reconstruction.tvd(int(each)) for each in options.limiter_of_each(count))
     return (reconstruction.weno5(reconstruction.WENO_WEIGHTS[options.weno_weights]),) * count

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..context import Context
-from ..errors.user_code import arguments_of, call_plainly
+from ..errors.user_code import arguments_of, call_plainly, components_seen
 from ..options import METHOD, SETTING, TERM, Options
 from ..options.reading import plain_functions
 
@@ -59,9 +59,10 @@ def values_at(sample: dict[str, Any], options: Options) -> list[float]:
     """What those functions give. Unlike their code, it outlasts a new Python or a new comment."""
     values: list[float] = []
     for role, function in plain_functions(options).items():
+        own = {**sample, "q": sample["q"][: components_seen(role, options, len(sample["q"]))]}
         for axis in range(options.num_dim):
             with suppress(Exception):
-                values += np.hstack(call_plainly(role, function, axis=axis, **sample)).tolist()
+                values += np.hstack(call_plainly(role, function, axis=axis, **own)).tolist()
     return values
 
 

@@ -16,7 +16,8 @@ from numba.core import errors
 from ..._jit.constructs import blamed
 from ..._types import Array
 from ...kernels.parameters import is_parameter
-from ..grid.cells import Cells
+from ..context import Context
+from ..options import Options
 from ..protocols import State
 
 _PACKAGE = Path(__file__).parents[2]
@@ -51,6 +52,10 @@ def arguments_of(available: Mapping[str, Any]) -> dict[str, Array]:
     return {k: np.asarray(v, dtype=float) for k, v in available.items() if is_parameter(k, v)}
 
 
+def components_seen(role: str, options: Options, num_eqn: int) -> int:
+    return num_eqn if role == "source" else num_eqn - options.num_tracers
+
+
 def call_plainly(
     role: str,
     function: Any,
@@ -70,20 +75,20 @@ def call_plainly(
         return function(*[given[name.partition("_")[0]] for name in _SIGNATURES[role].split(", ")])
 
 
-def try_out(
-    functions: Mapping[str, Any], available: Mapping[str, Any], state: State, cells: Cells
-) -> None:
+def try_out(functions: Mapping[str, Any], context: Context) -> None:
     """Call each function, by its role, on the first cell."""
-    q, aux = cells.flat(state.q)[: state.num_eqn], cells.aux(state)[: state.num_aux]
-    x = [axis[0] for axis in cells.centres()]
+    state, cells = context.state, context.cells
+    first, aux = cells.flat(state.q)[: state.num_eqn], cells.aux(state)[: state.num_aux]
+    x, available = [axis[0] for axis in cells.centres()], context.data.available(state)
     for role, function in functions.items():
+        q = first[: components_seen(role, context.options, state.num_eqn)]
         for axis in range(len(x) if "axis" in _SIGNATURES[role] else 1):
             try:
                 result = call_plainly(role, function, q, aux, x, state.t, available, axis)
             except Exception as error:
                 _explain(error, role, function, state)
             else:
-                _check_result(role, function, result, state.num_eqn)
+                _check_result(role, function, result, len(q))
 
 
 @contextmanager

@@ -63,6 +63,7 @@ class Options:
     reconstruction: str | None = _for_kernels(one_of(None, "mp5"))
     flux: str | None = _for_kernels(one_of(None, "hllc"))
     bounds: tuple[float, float] | str | None = _for_kernels(optional(checks.bounds))
+    tracers: tuple[tuple[float, float], ...] | None = _for_kernels(optional(checks.intervals))
 
     # Boundaries
     bc_lower: list[int] = option(RESTART, saved=SETTING)
@@ -110,6 +111,10 @@ class Options:
     def uses_fields(self) -> bool:
         """Whether a law's characteristic fields are to be reconstructed."""
         return self.reconstruction is not None or (self.char_decomp == 2 and self.lim_type != 3)
+
+    @property
+    def num_tracers(self) -> int:
+        return len(self.tracers or ())
 
     def in_use(self, needs: Needs) -> list[str]:
         """Those that need at least this much, and have left their default."""

@@ -75,6 +75,16 @@ def bounds(name: str, value: Any) -> Any:
     return checked
 
 
+def intervals(name: str, value: Any) -> Any:
+    checked = tuple(map(interval, value)) if np.iterable(value) else (None,)
+    if None in checked:
+        raise ValueError(
+            f"{name} = {value!r} must be a list with one (low, high) for each tracer, where "
+            "low < high, such as [(0, 1)]."
+        )
+    return checked or None
+
+
 def literal(text: str) -> Any:
     """A Python literal, with True, False, None and inf in any case; or else the text itself."""
     spelt = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)

@@ -83,7 +83,7 @@ def check_scheme(options: Options, state: State) -> None:
 
 def _check_for_equation(options: Options, state: State) -> None:
     where, count = " for an Equation", options.rp.num_eqn
-    if state.num_eqn != count:
+    if state.num_eqn != count and options.tracers is None:
         raise ValueError(f"The Equation has {count} components, and the state {state.num_eqn}.")
     require_choice("backend", options.backend, ("auto", "compiled"), where)
     require_choice("lim_type", options.lim_type, (1, 2, 3), where)
@@ -123,9 +123,9 @@ def reflected(options: Options, axis: int, num_eqn: int, side: str = "") -> tupl
             f"{[[1, 5], [2, 6], [3, 7]][:num_dim]}."
         )
     try:
-        return tuple(np.unique(np.arange(num_eqn)[entries[axis],]).tolist())
+        return tuple(np.unique(np.arange(num_eqn - options.num_tracers)[entries[axis],]).tolist())
     except IndexError:
         raise ValueError(
-            f"A wall reverses component {entries[axis]}, which q does not have. "
+            f"A wall reverses component {entries[axis]}, which q does not have, or a tracer. "
             f"Change solver.reflect_index or solver.{side}."
         ) from None

@@ -34,7 +34,7 @@ def stable_cfl(options: Options, method: Method) -> float:
 
 def step_limits(options: Options, method: Method, num_eqn: int) -> Limits:
     cfl_fe, cfl_max = options.cfl_fe, options.cfl_max or inf
-    if options.reconstruction == "mp5" and num_eqn == 1:
+    if options.reconstruction == "mp5" and num_eqn - options.num_tracers == 1:
         cfl_fe = min(cfl_fe, 1.0 / ((1.0 + MONOTONE_ALPHA) * options.num_dim))
     if method.steps == 1:
         return _runge_kutta_limits(options, method, cfl_fe)

@@ -1,14 +1,14 @@
-"""All beside the waves that adds to f, bounds h_FE or acts on a step: a file for each."""
+"""All beside the waves that adds to f, bounds h_FE or acts on a step."""
 
 from ..context import Context
-from .bounds import Bounds
+from .bounds import Bounds, Tracers
 from .callbacks import FeLimit, StepSource
 from .friction import Friction
 from .sources import Sources
 from .term import Term
 
 #: In the order of an evaluation. The bounds need the whole of f.
-_KINDS = (Sources, FeLimit, Bounds, Friction, StepSource)
+_KINDS = (Sources, FeLimit, Bounds, Tracers, Friction, StepSource)
 
 
 def terms_for(context: Context, present: list[Term]) -> list[Term]:

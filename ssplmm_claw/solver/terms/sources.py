@@ -79,7 +79,7 @@ class CompiledSource:
     def __init__(self, context: Context, source: Function) -> None:
         self.function, self._context = source, context
         state, cells, count = context.state, context.cells, context.state.num_eqn
-        user_code.try_out({"source": source}, context.data.available(state), state, cells)
+        user_code.try_out({"source": source}, context)
         given = context.data.for_kernel("source", [source], state, lead=2 * count)
         recipe = source, Layout(count, state.num_aux, -1), state.num_dim, given.pattern
         self._moves, values = given.values[: 2 * count], given.values[2 * count :]
