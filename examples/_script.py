@@ -20,6 +20,15 @@ from ssplmm_claw.plot import step_sizes as step_sizes
 Array = NDArray[np.float64]
 
 
+class GreatestDepth:
+    """A ``before_step`` that keeps each cell's greatest depth."""
+
+    depth: Any = 0.0
+
+    def __call__(self, solver: Any, state: Any) -> None:
+        self.depth = np.maximum(self.depth, state.q[0])
+
+
 def run_example(
     name: str,
     setup: Callable[..., Any],

@@ -61,8 +61,8 @@ def controller(
     ]
     domain = package.Domain(dimensions)
     claw = package.Controller()
-    claw.solver = solver
-    claw.solution = package.Solution(package.State(domain, solver.num_eqn, num_aux), domain)
+    claw.solver, num_eqn = solver, solver.num_eqn + len(solver.tracers or ())
+    claw.solution = package.Solution(package.State(domain, num_eqn, num_aux), domain)
     claw.tfinal, claw.num_output_times, claw.outdir = tfinal, num_output_times, outdir
     if not write_frames:
         claw.output_format = None  # as text, they take longer to write than to compute

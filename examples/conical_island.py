@@ -8,21 +8,12 @@ import numpy as np
 from clawpack import pyclaw, riemann
 
 from ssplmm_claw.examples._options import command
-from ssplmm_claw.examples._script import run, save
+from ssplmm_claw.examples._script import GreatestDepth, run, save
 from ssplmm_claw.examples._setup import controller
 
 GRAVITY, DEPTH = 9.81, 0.32
 CENTRE, BASE_RADIUS, SLOPE, TOP = (15.0, 10.0), 3.6, 0.25, 0.625
 GAUGES = {"in front": (12.4, 10.0), "at the side": (15.0, 7.4), "behind": (17.6, 10.0)}
-
-
-class GreatestDepth:
-    """A ``before_step`` that keeps each cell's greatest depth."""
-
-    depth: Any = 0.0
-
-    def __call__(self, solver: Any, state: Any) -> None:
-        self.depth = np.maximum(self.depth, state.q[0])
 
 
 def setup(num_cells: int = 200, tfinal: float = 10.0, height: float = 0.03, **options: Any) -> Any:

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ssplmm_claw.examples import shock_bubble, step_recursion
+from ssplmm_claw.examples import detonation, shock_bubble, step_recursion
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 
@@ -33,6 +33,7 @@ def run(monkeypatch, capsys):
         ("sedov", ["num_cells=16", "tfinal=0.1"]),
         ("sedov_3d", ["num_cells=12", "tfinal=0.1"]),
         ("double_mach", ["num_cells=15"]),
+        ("detonation", ["num_cells=300", "tfinal=1"]),
         ("two_fluids", ["num_cells=50"]),
         ("brio_wu", ["num_cells=50", "checkpoint=saved"]),
     ],
@@ -52,6 +53,7 @@ def test_report_and_pictures(run, name, options):
         "step_recursion",
         "beach num_cells=200",
         "conical_island num_cells=24",
+        "flood num_cells=16",
         "relaxation num_cells=20 rate=100",
     ],
 )
@@ -131,3 +133,10 @@ def test_the_recursion_stays_between_its_extremes():
     low, h, high = map(step_recursion.greedy_steps, (0.5 + 0 * n, 1 + np.sin(n) / 2, 1.5 + 0 * n))
     assert np.all((np.array(low) <= h) & (np.array(h) <= high))
     assert (low[-1], high[-1]) == pytest.approx((0.25, 0.75))
+
+
+def test_the_detonation_has_the_exact_speed():
+    (claw := detonation.setup()).run()
+    q = claw.solution.q
+    assert detonation.front_speed(claw.solution, q) == pytest.approx(6.8095, rel=1e-3)
+    assert q[3].min() >= 0 and (q[3] / q[0]).max() <= 1 + 1e-11

@@ -9,7 +9,7 @@ PICTURES = (
     *("shallow_water_solution", "shallow_water_steps", "shock_bubble_solution", "sedov_solution"),
     *("sedov_3d_solution", "brio_wu_solution", "relaxation", "beach", "conical_island"),
     *("orders", "step_recursion", "work_precision"),
-    *("double_mach_solution", "two_fluids_solution"),
+    *("double_mach_solution", "two_fluids_solution", "flood", "detonation_solution"),
 )
 
 for name in PICTURES:

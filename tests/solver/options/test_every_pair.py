@@ -31,6 +31,7 @@ OPTIONS = {
     "bounds": POSITIVE,
     "mp5": {"reconstruction": "mp5"},
     "fields": {"char_decomp": 2},
+    "tracers": {"tracers": [(0, 1)], **POSITIVE},
     "hllc": {"flux": "hllc"},
     "manning": {"manning": 0.5},
     "source": {"source": lambda q, aux, p, x, t: (0, -q[1])},
@@ -50,7 +51,8 @@ def run(name, option, outputs):
     a, b, shift = np.random.default_rng(list(OPTIONS).index(option)).uniform(0.02, 0.1, 3)
 
     def hump(x):
-        return [1 + a * np.sin(np.pi * x) ** 4, b * sine(x + shift) * np.sin(np.pi * x) ** 4]
+        bump = np.sin(np.pi * x) ** 4
+        return [1 + a * bump, b * sine(x + shift) * bump, *[bump] * (option == "tracers")]
 
     options = {"time_integrator": name, "backend": "compiled", **OPTIONS[option]}
     solver, solution = problem("shallow_roe_with_efix_1D", 64, hump, **options)
