@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .equations.diffusion import Diffusion
+    from .equations.navier_stokes import NavierStokes
     from .equations.user import Equation
     from .formulas.optimal import optimal_formula, ssp_coefficient_bound
     from .ode import SSPMSV, solve
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "SSPMSV",
+    "Diffusion",
     "Equation",
+    "NavierStokes",
     "SharpClawSolver1D",
     "SharpClawSolver2D",
     "SharpClawSolver3D",
@@ -31,7 +35,9 @@ __all__ = [
 
 # Loaded on first use: ODE users never import Clawpack, nor PyClaw users scipy.integrate.
 _HOMES = {
+    "Diffusion": ".equations.diffusion",
     "Equation": ".equations.user",
+    "NavierStokes": ".equations.navier_stokes",
     "SSPMSV": ".ode",
     "SharpClawSolver1D": ".solver.sharpclaw",
     "SharpClawSolver2D": ".solver.sharpclaw",

@@ -61,7 +61,8 @@ def is_parameter(name: object, value: Any) -> bool:
         array = np.asarray(value)
     except ValueError:
         return False
-    return array.dtype.kind in "biuf" and array.ndim <= 1 and 0 < array.size <= _LONGEST_TUPLE
+    is_short = array.size <= _LONGEST_TUPLE or name.endswith("_")  # or one of the run's own
+    return array.dtype.kind in "biuf" and array.ndim <= 1 and array.size > 0 and is_short
 
 
 @cache

@@ -40,6 +40,8 @@ class Scheme:
         Plain functions, with the fields of ``equations.law.Law``; or a Fortran ``Routine``.
     stages : sequence
         For each axis, the stages that make the edge values.
+    parameters
+        If they have ``dry_depth_``, a cell with no greater q[0] must take no part in any flux.
     """
 
     def __init__(
@@ -50,9 +52,8 @@ class Scheme:
         grid: tuple[Sequence[int], Sequence[float]],
         parameters: Parameters,
     ) -> None:
-        num_cells, widths = grid
-        self._layout, self._num_dim = layout, len(num_cells)
-        self._num_cells = (*num_cells, 1, 1)[:3]
+        self._num_cells, widths = grid
+        self._layout, self._num_dim = layout, len(widths)
         self._scales = (*(1.0 / width for width in widths), 0.0, 0.0)
         is_fortran = isinstance(law, by_address.Routine)
         width = layout.num_eqn + (0 if is_fortran else law.extra_edges)
@@ -109,10 +110,7 @@ class Scheme:
 
     def _table(self, each: _Pass, sources: Sources, threads: int) -> NDArray[np.intp]:
         table, axes = Table(sweep.PLAN), each.axes
-        counts = Extents(*(self._num_cells[axis] for axis in axes))
-        strides = (self._layout.num_eqn * prod(self._num_cells[:axis]) for axis in axes)
-        tiles = -(-counts.cells // rows.TILE)
-        boxes, cut = boxes_for(tiles, counts.rows, counts.planes, threads)
+        plan = plan_of_a_pass(table, sources, axes, self._num_cells, threads)
         ways, adds = (each.along != 0, each.across != 0), each is not self._passes[0]
         store_row = store(self._layout, self._is_two_sided, *ways, adds, axes[0] == 0)
 
@@ -120,22 +118,16 @@ class Scheme:
             stages = self._stages[axis] if faces else []
             return Way(faces, table.add(stages), len(stages))
 
-        plan = Plan(
-            loader=sources.loader(axes, table),
+        plan = plan._replace(
             along=way(each.along, axes[0]),
             across=way(each.across, axes[1]),
-            counts=counts,
-            f_strides=Extents(*strides),
-            tiles=tiles,
             block=self._block,
             store=address_of(store_row, rows.STORE),
             sweep_box=address_of(sweep.sweep_box, sweep.BOX_SIGNATURE),
-            boxes=table.add(boxes),
-            threads=len(boxes),
-            cut=cut * (len(boxes) > 1),
-            efforts=table.add(np.zeros(counts[cut] if cut else 0)),
             dry=self._dry,
         )
+        if plan.cut and plan.threads > 1:
+            plan = plan._replace(efforts=table.add(np.zeros(plan.counts[plan.cut])))
         return table.headed_by(plan)
 
     def _seed(self, sources: Sources, q: Array, aux: Array) -> None:
@@ -145,3 +137,22 @@ class Scheme:
         blocks = self._scratch.reshape(-1, self._block // ROW, ROW)
         blocks[:, : cell.size] = cell[:, None]
         self._unseeded = None
+
+
+def plan_of_a_pass(
+    table: Table, sources: Sources, axes: Sequence[int], num_cells: Sequence[int], threads: int
+) -> Plan:
+    """All but its kernels and their scratch: where the cells lie, and who takes which."""
+    loader, num_cells = sources.loader(axes, table), (*num_cells, 1, 1)
+    counts = Extents(*(num_cells[axis] for axis in axes))
+    tiles = -(-counts.cells // rows.TILE)
+    boxes, cut = boxes_for(tiles, counts.rows, counts.planes, threads)
+    return Plan(
+        loader=loader,
+        counts=counts,
+        f_strides=Extents(*(loader.num_eqn * prod(num_cells[:axis]) for axis in axes)),
+        tiles=tiles,
+        boxes=table.add(boxes),
+        threads=len(boxes),
+        cut=cut,
+    )

@@ -50,7 +50,8 @@ class Plan(NamedTuple):
     #: Where each thread's box is listed.
     boxes: int = 0
     threads: int = 0
-    #: Which extent the boxes divide, and where the effort for each of its rows or planes is listed.
+    #: Which extent the boxes divide, and where each of its rows' or planes' effort is listed, if
+    #: the boxes are to follow that.
     cut: int = 0
     efforts: int = 0
     #: Where the parameters hold the q[0] up to which a cell takes no part in any flux, or -1.
@@ -77,7 +78,7 @@ def sweep(q: Any, aux: Any, f: Any, table: Any, scale: Any, given: Any, scratch:
         box = at(start_of(table), boxes + BOX_SIZE * thread)
         # By address, since Numba compiles a parallel loop's body several times over.
         call(kernel, (arrays, start_of(table), at(start_of(scratch), thread * size), box))
-    if plan.cut:
+    if plan.efforts:
         lists = at(start_of(table), boxes), at(start_of(table), plan.efforts)
         share_out(*lists, threads, plan.cut, plan.counts[plan.cut])
     fastest = 0.0
@@ -94,8 +95,7 @@ def sweep_box(arrays: Any, table: Pointer, work: Pointer, own: Pointer) -> None:
     plan, box, scale, fastest = read_like(table, PLAN), read_like(own, BOX), arrays[3], 0.0
     x_speeds, y_speeds, checks = _tallies(work)
     for tile in range(box.first_tile, box.end_tile):
-        first = tile * plan.counts.cells // plan.tiles
-        width = (tile + 1) * plan.counts.cells // plan.tiles - first
+        first, width = tile_of(plan, tile)
         for i in range(3 * ROW):
             work[i] = 0.0
         for plane in range(box.first_plane, box.end_plane):
@@ -106,6 +106,12 @@ def sweep_box(arrays: Any, table: Pointer, work: Pointer, own: Pointer) -> None:
         along, across = largest(x_speeds, width + 1), largest(y_speeds, width + 2)
         fastest = max(fastest, scale[0] * along, scale[1] * across)
     work[0] = fastest
+
+
+def tile_of(plan: Plan, tile: int) -> tuple[int, int]:
+    """Its first cell, and its width."""
+    first = tile * plan.counts.cells // plan.tiles
+    return first, (tile + 1) * plan.counts.cells // plan.tiles - first
 
 
 def _sweep_tile(
@@ -159,7 +165,7 @@ def _sweep_tile(
         if inside:
             rows = at(row, GHOST), x_flux, at(below, 1), at(above, 1), at(f, j * strides.rows)
             call(plan.store, rows + (strides.cells, checks, width, scale))
-            if plan.cut:
+            if plan.efforts:
                 table[plan.efforts + (j if plan.cut == 1 else plane)] += effort
 
 

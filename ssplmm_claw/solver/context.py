@@ -25,6 +25,8 @@ class Context:
         self.ranks, self.cells, self.ghosts = ranks, cells, ghosts
         #: What the compiled kernels solve; None where Fortran or Python does.
         self.law: Law | None = None
+        #: Whether our sweep gives the waves, with a law or a Fortran routine.
+        self.is_compiled = False
         self.threads = 1
         self._warned: set[str] = set()
 

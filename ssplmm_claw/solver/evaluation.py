@@ -17,7 +17,7 @@ from .backends.choice import choose_backend
 from .backends.laws import can_keep_positive
 from .context import Context
 from .errors import breakdown, user_code
-from .errors.inverses import check_inverses
+from .errors.every_cell import check_inverses
 from .options import Options
 from .options.combinations import check_boundaries
 from .options.edits import BeforeStep
@@ -83,12 +83,12 @@ class Problem:
             self.context.solver.__dict__["dt"] = point.h if point.h > _SHORTEST_DT else _SHORTEST_DT
         try:
             self._measure(point, stage)
+            for term in self.terms:
+                term.conclude(point)
         except NotFiniteError as error:
             if self.forget:  # an edit may not be repeatable, so this step cannot be redone
                 raise StepError(str(error)) from None
             raise
-        for term in self.terms:
-            term.conclude(point)
         if self.forget and not stage:
             point.edited, self.forget = True, False
 

@@ -215,7 +215,7 @@ class Run:
                 )
         elif options.dq_src or options.source:
             is_limited = control.h_max < _NO_DT_MAX or control.tolerance or options.dt_fe_limit
-            if 0.0 in cfl and not is_limited:
+            if 0.0 in cfl and not is_limited and options.diffusion is None:
                 self.context.warn(
                     "With no wave speed, nothing keeps the steps short enough for the source "
                     "term. Set solver.rtol, solver.dt_max or solver.dt_fe_limit."

@@ -73,6 +73,8 @@ class _Multistep(stock.SharpClawSolver):
         ``(solver, state, dt)``: advances ``state.q`` in place by a source alone, as for Classic.
     source_split, dimensional_split, transverse_waves, order
         Accepted for the sake of Classic's scripts. They have no effect.
+    diffusion : float, list of floats, Diffusion or None
+        A diffusivity, one for each component, a :class:`Diffusion` or :class:`NavierStokes`.
     manning : float, array or None
         Manning's n for shallow water, in SI units.
     rtol, atol : float, array or None

@@ -71,9 +71,10 @@ class StepTable:
     def limited_by(self) -> NDArray[np.str_]:
         """What set each step's size.
 
-        The SSP bound, named after what set h_FE: ``"waves"``, ``"bounds"``, ``"stiff_source"``,
-        ``"dt_fe_limit"``, or for an ODE ``"h_fe"``. Or else ``"tolerance"``, ``"max_step"``,
-        ``"cfl"``, ``"first_step"``, ``"growth"``, ``"retry"``, ``"fixed"`` or ``"output"``.
+        The SSP bound, named after what set h_FE: ``"waves"``, ``"diffusion"``, ``"bounds"``,
+        ``"stiff_source"``, ``"dt_fe_limit"``, or for an ODE ``"h_fe"``. Or else ``"tolerance"``,
+        ``"max_step"``, ``"cfl"``, ``"first_step"``, ``"growth"``, ``"retry"``, ``"fixed"`` or
+        ``"output"``.
         """
         names = np.array([limit.name.lower() for limit in Limit])
         return names[self._column("limited_by").astype(int)]

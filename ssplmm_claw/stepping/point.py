@@ -24,6 +24,7 @@ class Limit(IntEnum):
     RETRY = 10
     FIXED = 11
     OUTPUT = 12
+    DIFFUSION = 13
 
 
 _H_FE = Limit.H_FE  # looking a member up is slow before Python 3.12

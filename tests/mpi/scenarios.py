@@ -24,6 +24,7 @@ from ssplmm_claw.examples import (
     shallow_water,
     shock_bubble,
     two_fluids,
+    viscous_shock_tube,
 )
 from ssplmm_claw.examples._setup import controller
 from ssplmm_claw.solver.parallel.ranks import PetscRanks
@@ -103,6 +104,7 @@ CASES = {
     "mp5 compiled": lambda **options: double_mach.setup(15, 0.02, **options),
     "primitive compiled": lambda **options: two_fluids.setup(101, **options),
     "tracer compiled": lambda **options: flood.setup(20, 30.0, **options),
+    "viscous compiled": lambda **options: viscous_shock_tube.setup(30, 0.3, **options),
     "flow compiled": lambda **options: relaxation.setup("step_source", 101, 0.1, **options),
     "stiff compiled": lambda **options: relaxation.setup("source", 41, 0.1, 500.0, **options),
     "tolerance compiled": lambda **options: burgers.setup(101, 0.1, rtol=1e-8, **options),

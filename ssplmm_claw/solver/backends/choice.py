@@ -27,13 +27,14 @@ _NOT_BUILT_IN = (
 
 
 def choose_backend(context: Context, method: Method) -> type[Backend]:
-    """Also sets ``context.law``."""
+    """Also sets ``context.law`` and ``context.is_compiled``."""
     options = context.options
     laws.check_laws(options, context.state)
     law = laws.law_of(options, context.state)
     if obstacle := _obstacle(options, law):
         _refuse_or_report(context, method, *obstacle)
         return ClawpackBackend
+    context.is_compiled = True
     if law is not None:
         context.law = law
         return CompiledBackend

@@ -21,6 +21,12 @@ def has_bed(rp: object) -> bool:
     return str(riemann_name(rp)).startswith(("sw_aug", "shallow_bathymetry"))
 
 
+def is_water(rp: object) -> bool:
+    """On a plane."""
+    name = str(riemann_name(rp))
+    return name.startswith(("shallow", "sw_aug")) and "sphere" not in name
+
+
 def can_keep_positive(rp: object) -> bool:
     law = entry_of(rp).bounded
     return law is not None and law.positive is not None

@@ -58,11 +58,12 @@ def sample_of(context: Context) -> dict[str, Any]:
 def values_at(sample: dict[str, Any], options: Options) -> list[float]:
     """What those functions give. Unlike their code, it outlasts a new Python or a new comment."""
     values: list[float] = []
-    for role, function in plain_functions(options).items():
+    for role in (functions := plain_functions(options)):
         own = {**sample, "q": sample["q"][: components_seen(role, options, len(sample["q"]))]}
         for axis in range(options.num_dim):
             with suppress(Exception):
-                values += np.hstack(call_plainly(role, function, axis=axis, **own)).tolist()
+                found = call_plainly(role, functions, axis=axis, **own)
+                values += np.hstack(found if isinstance(found, tuple) else [found]).tolist()
     return values
 
 

@@ -4,7 +4,7 @@ import linecache
 import re
 import traceback
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 from types import SimpleNamespace
@@ -29,6 +29,9 @@ _SIGNATURES = {
     "primitive": "q, aux, p",
     "conserved": "w, aux, p",
     "source": "q, aux, p, x, t",
+    "diffusion.variables": "q, aux, p",
+    "diffusion.flux": "w, gradient, aux, p, axis",
+    "diffusion.diffusivity": "q, aux, p",
 }
 _ALLOWED = (
     "A compiled function may use numbers, tuples, if, loops, math, and helper functions that do "
@@ -53,12 +56,13 @@ def arguments_of(available: Mapping[str, Any]) -> dict[str, Array]:
 
 
 def components_seen(role: str, options: Options, num_eqn: int) -> int:
-    return num_eqn if role == "source" else num_eqn - options.num_tracers
+    sees_tracers = role.startswith(("source", "diffusion"))
+    return num_eqn if sees_tracers else num_eqn - options.num_tracers
 
 
 def call_plainly(
     role: str,
-    function: Any,
+    functions: Mapping[str, Any],
     q: Any,
     aux: Any,
     x: Any,
@@ -70,25 +74,35 @@ def call_plainly(
     q, aux, values = tuple(np.array(q)), _Aux(np.array(aux)), arguments_of(numbers)
     p = _Numbers(**{name: tuple(v) if v.ndim else v[()] for name, v in values.items()})
     given = {"q": q, "aux": aux, "p": p, "x": tuple(np.array(x)), "t": np.float64(t), "axis": axis}
-    given["w"] = q
     with np.errstate(all="ignore"):
-        return function(*[given[name.partition("_")[0]] for name in _SIGNATURES[role].split(", ")])
+        if role == "diffusion.flux" and "diffusion.variables" in functions:
+            q = tuple(np.array(functions["diffusion.variables"](q, aux, p), dtype=float))
+        given.update(w=q, gradient=tuple(q[k:] + q[:k] for k in range(len(x))))
+        return functions[role](
+            *[given[name.partition("_")[0]] for name in _SIGNATURES[role].split(", ")]
+        )
 
 
 def try_out(functions: Mapping[str, Any], context: Context) -> None:
     """Call each function, by its role, on the first cell."""
-    state, cells = context.state, context.cells
-    first, aux = cells.flat(state.q)[: state.num_eqn], cells.aux(state)[: state.num_aux]
-    x, available = [axis[0] for axis in cells.centres()], context.data.available(state)
+    state = context.state
     for role, function in functions.items():
-        q = first[: components_seen(role, context.options, state.num_eqn)]
-        for axis in range(len(x) if "axis" in _SIGNATURES[role] else 1):
+        count = components_seen(role, context.options, state.num_eqn)
+        for axis in range(state.num_dim if "axis" in _SIGNATURES[role] else 1):
             try:
-                result = call_plainly(role, function, q, aux, x, state.t, available, axis)
+                result = _at_first_cell(role, functions, context, axis)
             except Exception as error:
                 _explain(error, role, function, state)
             else:
-                _check_result(role, function, result, len(q))
+                _check_result(role, function, result, count)
+
+
+def count_of_variables(variables: Any, context: Context) -> int:
+    """Of a Diffusion. Where the first cell does not tell, as many as q has."""
+    with suppress(Exception):
+        role = "diffusion.variables"
+        return len(_at_first_cell(role, {role: variables}, context, 0))
+    return context.state.num_eqn
 
 
 @contextmanager
@@ -114,6 +128,13 @@ def compiling(functions: Mapping[str, Any], state: State) -> Iterator[None]:
             where = _place(use.file, use.line, use.function)
             cause, remedy = f"{use.construct.name} is not supported here", use.construct.remedy
         raise ValueError(f"Cannot compile {where}: {cause}. {remedy}") from None
+
+
+def _at_first_cell(role: str, functions: Mapping[str, Any], context: Context, axis: int) -> Any:
+    state, cells = context.state, context.cells
+    q = cells.flat(state.q)[: components_seen(role, context.options, state.num_eqn)]
+    aux, x = cells.aux(state)[: state.num_aux], [each[0] for each in cells.centres()]
+    return call_plainly(role, functions, q, aux, x, state.t, context.data.available(state), axis)
 
 
 def _explain(error: Exception, role: str, function: Any, state: State) -> None:
@@ -147,7 +168,9 @@ def _check_result(role: str, function: Any, result: Any, num_eqn: int) -> None:
     elif role == "speeds":
         wanted = "a tuple of 2 numbers, the slowest and the fastest"
         is_valid = _are_numbers(result, 2)
-    elif role == "positive":
+    elif role == "diffusion.diffusivity":
+        wanted, is_valid = "one number", _are_numbers((result,), 1)
+    elif role in ("positive", "diffusion.variables"):
         wanted, is_valid = "a tuple of numbers, such as (q[0],)", _are_numbers(result, None)
     else:
         wanted, is_valid = vector, _are_numbers(result, num_eqn)

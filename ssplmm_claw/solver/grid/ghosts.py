@@ -20,8 +20,8 @@ from .sides import CUSTOM, Fill, fills
 class Ghosts:
     #: How compiled code finds each cell: in ``q`` and ``aux`` if they are stored.
     sources: Sources
-    q: Array
-    aux: Array
+    q: Array = np.zeros(0)
+    aux: Array = np.zeros(0)
 
     def __init__(self, options: Options, state: State, cells: Cells, petsc: bool) -> None:
         self._options, self._cells, self._petsc = options, cells, petsc

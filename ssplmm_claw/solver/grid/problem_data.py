@@ -13,13 +13,15 @@ class ProblemData:
     """``problem_data``, overruled by the Riemann solver's ``cparam``, and some of the run's own."""
 
     def __init__(self, blocks: CommonBlocks) -> None:
-        #: Their names end in an underscore, and so leave the user's alone.
+        #: What the options give, and what the run has found out, which a checkpoint holds. Their
+        #: names end in an underscore, and so leave the user's alone.
+        self.of_options: dict[str, Any] = {}
         self.own: dict[str, float] = {}
         self.blocks = blocks
         self._readers: dict[str, Parameters] = {}
 
     def available(self, state: State) -> dict[str, Any]:
-        return {**state.problem_data, **self.blocks.live, **self.own}
+        return {**state.problem_data, **self.blocks.live, **self.of_options, **self.own}
 
     def for_kernel(
         self, name: str, functions: Iterable[Function | None], state: State, lead: int = 0

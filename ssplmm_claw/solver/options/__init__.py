@@ -6,6 +6,7 @@ from typing import Any
 
 from ..._checks import positive
 from ..._types import Array, Function
+from ...equations.diffusion import Diffusion
 from ...equations.user import plain_function
 from ...kernels.reconstruction import WENO_WEIGHTS
 from ..protocols import BoundaryCallback, Callback, SourceCallback
@@ -82,6 +83,9 @@ class Options:
     step_source: SourceCallback | None = _callback(default=None, saved=TERM, needs=OUR_LOOP)
     manning: Array | float | None = option(
         RESTART, default=None, saved=TERM | SETTING, needs=OUR_LOOP
+    )
+    diffusion: Diffusion | tuple[float, ...] | float | None = option(
+        RESTART, optional(checks.diffusion), default=None, saved=TERM | SETTING, needs=KERNELS
     )
     dt_fe_limit: Callback | None = _callback(default=None)
     before_step: Callback | None = _callback()

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import positive, unmasked
+from ...equations.diffusion import Diffusion
 
 #: ``(name, value)``. Raises ValueError.
 Check = Callable[[str, Any], Any]
@@ -83,6 +84,23 @@ def intervals(name: str, value: Any) -> Any:
             "low < high, such as [(0, 1)]."
         )
     return checked or None
+
+
+def diffusion(name: str, value: Any) -> Any:
+    if isinstance(value, Diffusion):
+        return value
+    with suppress(ValueError):
+        numbers = np.asarray(unmasked(name, value))
+        if (
+            numbers.dtype.kind in "iuf"
+            and numbers.ndim < 2
+            and np.all((numbers >= 0) & (numbers < inf))
+        ):
+            return tuple(map(float, numbers)) if numbers.ndim else float(numbers)
+    raise ValueError(
+        f"{name} = {value!r} must be a finite number that is not negative, one such for each "
+        "component, a Diffusion or a NavierStokes."
+    )
 
 
 def literal(text: str) -> Any:

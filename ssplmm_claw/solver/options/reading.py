@@ -7,6 +7,7 @@ from typing import Any
 
 from ..._jit.plain import digest
 from ..._types import Function
+from ...equations import diffusion
 from ...equations.user import Equation, functions_of, plain_function
 from . import DECLARED, SETUP, Options
 from .declaration import INHERITED
@@ -77,6 +78,8 @@ def plain_functions(holder: Any) -> dict[str, Function]:
     functions = functions_of(holder.rp) if isinstance(holder.rp, Equation) else {}
     if holder.source is not None:
         functions["source"] = plain_function("solver.source", holder.source)
+    if isinstance(holder.diffusion, diffusion.Diffusion):
+        functions |= diffusion.functions_of(holder.diffusion)
     return functions
 
 

@@ -3,12 +3,13 @@
 from ..context import Context
 from .bounds import Bounds, Tracers
 from .callbacks import FeLimit, StepSource
+from .diffusion import Diffusive
 from .friction import Friction
 from .sources import Sources
 from .term import Term
 
-#: In the order of an evaluation. The bounds need the whole of f.
-_KINDS = (Sources, FeLimit, Bounds, Tracers, Friction, StepSource)
+#: In the order of an evaluation. Diffusion needs the waves' h_FE, and the bounds the whole of f.
+_KINDS = (Diffusive, Sources, FeLimit, Bounds, Tracers, Friction, StepSource)
 
 
 def terms_for(context: Context, present: list[Term]) -> list[Term]:

@@ -5,7 +5,7 @@ import numpy as np
 from ..._types import Array
 from ...equations import water
 from ...kernels.cell_loops import CellLoop, update_loop
-from ..backends.fortran.routines import riemann_name
+from ..backends.laws import is_water
 from ..context import Context
 from .term import Term
 
@@ -15,8 +15,8 @@ class Friction(Term):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        name, state = str(riemann_name(context.options.rp)), context.state
-        if not name.startswith(("shallow", "sw_aug")) or "sphere" in name:
+        state = context.state
+        if not is_water(context.options.rp):
             raise ValueError(
                 "solver.manning needs one of Clawpack's shallow-water solvers on a plane. "
                 "For another equation, give the friction as solver.source or solver.step_source."

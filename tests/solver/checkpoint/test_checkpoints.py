@@ -16,7 +16,15 @@ from hypothesis import strategies as st
 from support import SHARP, burgers, controller, problem, python, sine, square
 
 import ssplmm_claw
-from ssplmm_claw.examples import beach, brio_wu, detonation, relaxation, shallow_water, two_fluids
+from ssplmm_claw.examples import (
+    beach,
+    brio_wu,
+    detonation,
+    relaxation,
+    shallow_water,
+    two_fluids,
+    viscous_shock_tube,
+)
 from ssplmm_claw.solver.checkpoint import archive
 from ssplmm_claw.stepping.history import COLUMNS
 
@@ -66,6 +74,8 @@ CASES = {
     "mp5": lambda: of_example(shallow_water.setup(30, **SHARP)),
     "primitive": lambda: of_example(two_fluids.setup(100)),
     "tracer": lambda: of_example(detonation.setup(1200, tracers=[(0, np.inf)])),
+    "diffusion": lambda: burgers(diffusion=[0.01]),
+    "viscous": lambda: of_example(viscous_shock_tube.setup(40)),
     "2D": lambda: of_example(shallow_water.setup(60)),
 }
 #: What the first run does before it saves: a number of steps, or an output time.

@@ -32,6 +32,7 @@ OPTIONS = {
     "mp5": {"reconstruction": "mp5"},
     "fields": {"char_decomp": 2},
     "tracers": {"tracers": [(0, 1)], **POSITIVE},
+    "diffusion": {"diffusion": [0, 0.02]},
     "hllc": {"flux": "hllc"},
     "manning": {"manning": 0.5},
     "source": {"source": lambda q, aux, p, x, t: (0, -q[1])},

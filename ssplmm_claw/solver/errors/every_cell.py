@@ -1,10 +1,11 @@
-"""The check that an Equation's ``conserved`` undoes its ``primitive``."""
+"""Checks of users' plain functions that take every cell."""
 
 import numpy as np
 
 from ..._jit.tuples import Vector, floats
-from ..._types import Function
+from ..._types import Array, Function
 from ...kernels.cell_loops import CellLoop, source_loop
+from ...kernels.parameters import Parameters
 from ...kernels.rows import Layout
 from ..context import Context
 
@@ -12,21 +13,27 @@ _TOLERANCE = 1e-9  # of a component's greatest size
 _ROUND_OFF = 1e-14  # of any component's, for one that is zero throughout
 
 
+def values(context: Context, function: Function, u: Array) -> Array:
+    """A row for each cell, of ``function(q, aux, p)``, which is as long as q."""
+    state, cells, found = context.state, context.cells, np.zeros_like(u)
+    given = Parameters([function], context.data.available(state))
+    layout = Layout(state.num_eqn, state.num_aux, -1)
+    loop = source_loop(lambda q, aux, p, x, t: function(q, aux, p), layout, 1, given.pattern)
+    CellLoop(loop, cells.centres(), given.values, 2 * state.num_eqn)(
+        u, cells.aux(state), found, 0.0, 1
+    )
+    return found.reshape(-1, state.num_eqn)
+
+
 def check_inverses(context: Context, primitive: Function, conserved: Function) -> None:
-    """On every cell of the initial data. One that is not finite is left to the sweep."""
+    """On the initial data. If those are not finite, the sweep has a better message."""
     state, cells, count = context.state, context.cells, context.options.rp.num_eqn
 
-    def there_and_back(q: Vector, aux: Vector, p: object, x: Vector, t: float) -> Vector:
+    def there_and_back(q: Vector, aux: Vector, p: object) -> Vector:
         return floats(conserved(floats(primitive(q[:count], aux, p)), aux, p)) + q[count:]
 
-    given = context.data.for_kernel("inverses", [there_and_back], state)
-    layout = Layout(state.num_eqn, state.num_aux, -1)
-    loop = source_loop(there_and_back, layout, state.num_dim, given.pattern)
-    back = np.zeros_like(u := cells.flat(state.q))
-    CellLoop(loop, cells.centres(), given.values, 2 * state.num_eqn)(
-        u, cells.aux(state), back, 0.0, 1
-    )
-    q, back = u.reshape(-1, state.num_eqn)[:, :count], back.reshape(-1, state.num_eqn)[:, :count]
+    u = cells.flat(state.q)
+    q, back = u.reshape(-1, state.num_eqn)[:, :count], values(context, there_and_back, u)[:, :count]
     if not np.isfinite(q).all():
         return
     sizes = np.abs(q).max(axis=0)

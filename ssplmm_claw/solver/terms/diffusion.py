@@ -1,0 +1,159 @@
+"""``solver.diffusion``. Rates add: 1 / h_FE gains 2 D Σ 1 / Δx², for the greatest diffusivity D."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ...equations import diffusion as laws
+from ...equations.diffusion import Diffusion, DiffusionLaw
+from ...equations.navier_stokes import NavierStokes, viscous_gas
+from ...equations.user import Equation
+from ...kernels.diffusion import Divergence
+from ...kernels.rows import Layout
+from ...stepping.errors import NotFiniteError
+from ...stepping.point import Limit, Point
+from ..backends.fortran.routines import riemann_name
+from ..backends.laws import has_bed, is_water
+from ..context import Context
+from ..errors import breakdown, every_cell, user_code
+from .term import Term
+
+_MUCH_SHORTER = 10.0
+_ROUND_OFF = 1e-12  # of the greatest diffusivity: how far below zero another may be
+
+
+class Diffusive(Term):
+    """Tallies the waves' 1 / h_FE, the greatest diffusivity, and how negative the least is."""
+
+    option = "diffusion"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        if not context.is_compiled:
+            raise ValueError(
+                "solver.diffusion needs the compiled kernels. Set solver.backend = 'compiled', "
+                "which says what stands in their way."
+            )
+        if context.state.index_capa >= 0:
+            raise ValueError(
+                "solver.diffusion does not support a capacity function. Give the term as "
+                "solver.dq_src, or set state.index_capa = -1."
+            )
+        self.tallies = [0.0] * 3
+        self._per_diffusivity = 2.0 * sum(width**-2 for width in context.state.patch.delta)
+        self._compiled_for: object = None
+
+    def refresh(self) -> None:
+        """A new number compiles nothing."""
+        context, state, given = self.context, self.context.state, self.context.options.diffusion
+        if isinstance(given, NavierStokes):
+            context.data.of_options.update(viscosity_=given.viscosity, prandtl_=given.prandtl)
+        elif not isinstance(given, Diffusion):
+            self._take_numbers(given)
+        functions = laws.functions_of(given) if isinstance(given, Diffusion) else {}
+        if (kind := given if functions else type(given)) is self._compiled_for:
+            return
+        user_code.try_out(functions, context)
+        self._law = law = self._law_for(given)
+        read = law.variables, law.face_flux, law.diffusivity
+        parameters = context.data.for_kernel("diffusion", read, state)
+        layout, grid = (
+            Layout(state.num_eqn, state.num_aux, -1),
+            (context.cells.shape[1:], state.patch.delta),
+        )
+        with user_code.compiling(functions, state):
+            self._divergence = Divergence(law, layout, grid, parameters)
+        self._compiled_for = kind
+
+    def evaluate(self, point: Point) -> None:
+        context, ghosts = self.context, self.context.ghosts
+        q, aux = ghosts.q, ghosts.aux
+        if not ghosts.are_stored:
+            q, aux = point.u, context.cells.aux(context.state)
+        found = self._divergence.add(ghosts.sources, context.threads, q, aux, point.f)
+        if not found[0] < inf:
+            if context.cells.first_not_finite(point.f) is None:
+                raise self._bad_diffusivity(point, "NaN or infinite")
+            raise breakdown.not_finite(context.cells, point, "solver.diffusion", "Check its flux.")
+        self.tallies = [1.0 / point.h_fe, *found]
+        self._shorten(point)  # already now, so that the bounds need look no further
+
+    def conclude(self, point: Point) -> None:
+        waves, diffusivity, deficit = self.tallies
+        if deficit > _ROUND_OFF * diffusivity:
+            raise self._bad_diffusivity(point, f"negative, down to {-deficit:.3g},")
+        if self._shorten(point) > _MUCH_SHORTER * waves > 0.0:
+            self.context.warn(
+                "solver.diffusion makes the steps over ten times shorter than the waves would, and "
+                "more so on a finer grid. If that is too slow, give it as an implicit "
+                "solver.step_source."
+            )
+
+    def _shorten(self, point: Point) -> float:
+        """Returns the diffusion's rate."""
+        waves, rate = self.tallies[0], self._per_diffusivity * self.tallies[1]
+        if rate:
+            point.shorten(1.0 / (waves + rate), Limit.DIFFUSION if rate > waves else Limit.WAVES)
+        return rate
+
+    def _ratios(self) -> list[bool]:
+        """Which components diffuse as ratios to q[0]: tracers, and the momenta of water."""
+        options, count = self.context.options, self.context.state.num_eqn
+        momenta = range(1, 1 + options.num_dim * is_water(options.rp))
+        return [k in momenta or k >= count - options.num_tracers for k in range(count)]
+
+    def _take_numbers(self, given: Any) -> None:
+        count = self.context.state.num_eqn
+        if np.shape(given) not in ((), (count,)):
+            raise ValueError(
+                f"solver.diffusion has {len(given)} numbers. Give one, or one for each of the "
+                f"{count} components."
+            )
+        numbers = np.broadcast_to(given, count)
+        most = (numbers * np.where(self._ratios(), laws.DENSEST_FACE, 1.0)).max()
+        self.context.data.of_options.update(
+            diffusivities_=numbers, diffusivity_=most, dry_depth_=0.0
+        )
+
+    def _law_for(self, given: Any) -> DiffusionLaw:
+        context, state, rp = self.context, self.context.state, self.context.options.rp
+        if isinstance(given, NavierStokes):
+            _check_gas(context)
+            return laws.law_for(viscous_gas(state.num_dim, state.num_eqn), 4)
+        if isinstance(given, Diffusion):
+            return laws.law_for(given, user_code.count_of_variables(given.variables, context))
+        return laws.by_numbers(self._ratios(), is_water(rp), has_bed(rp) and state.num_aux > 0)
+
+    def _bad_diffusivity(self, point: Point, fault: str) -> NotFiniteError:
+        """A shorter step may avoid it."""
+        context, diffusivity, count = (
+            self.context,
+            self._law.diffusivity,
+            self.context.state.num_eqn,
+        )
+        rest = (0.0,) * (count - 1)
+        found = every_cell.values(
+            context, lambda q, aux, p: (diffusivity(q, aux, p),) + rest, point.u
+        )
+        ranking = np.nan_to_num(found[:, 0], nan=-inf, posinf=-inf)
+        where = (
+            context.cells.describe(int(ranking.argmin())) if ranking.min() < 0.0 else "a ghost cell"
+        )
+        return NotFiniteError(
+            f"At t = {point.t:.8g}, the diffusivity of solver.diffusion is {fault} in {where}. "
+            "Correct it, or keep q in its range with solver.bounds."
+        )
+
+
+def _check_gas(context: Context) -> None:
+    options, state = context.options, context.state
+    name, count = riemann_name(options.rp), state.num_dim + 2
+    is_gas = state.num_eqn - options.num_tracers >= count and (name is None or "euler" in name)
+    if isinstance(options.rp, Equation):
+        is_gas &= options.rp.num_eqn == count
+    if not is_gas or "gamma" not in context.data.available(state):
+        raise ValueError(
+            "NavierStokes needs an ideal gas, with q = (density, momenta, energy) and "
+            "problem_data['gamma']. For another equation, give numbers or a Diffusion of your own."
+        )

@@ -1,0 +1,294 @@
+import numba
+import numpy as np
+import pytest
+from clawpack import pyclaw, riemann
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import brentq
+from support import (
+    SHARP,
+    assert_within_ssp_bound,
+    gas,
+    lookalike,
+    orders,
+    pressure_of,
+    problem,
+    sine,
+    single_steps,
+    square,
+)
+
+from ssplmm_claw import Diffusion, Equation, NavierStokes, StepError
+from ssplmm_claw.examples import sedov
+
+pytestmark = pytest.mark.filterwarnings("ignore:solver.diffusion makes the steps")
+
+OPEN, PERIODIC, WALL = pyclaw.BC.extrap, pyclaw.BC.periodic, pyclaw.BC.wall
+STILL = Equation(1, flux=lambda q, aux, p, axis: (0,), speeds=lambda q, aux, p, axis: (0, 0))
+POROUS = Diffusion(
+    flux=lambda q, gradient, aux, p, axis: (2 * q[0] * gradient[axis][0],),
+    diffusivity=lambda q, aux, p: 2 * q[0],
+)
+GAS = {1: "euler_with_efix_1D", 2: "euler_4wave_2D", 3: "euler_3D"}
+
+
+def test_a_viscous_front():
+    """On [0, 1], so with half the lengths and times, and half the viscosity, of [-1, 1]."""
+
+    def front(x, t=0):
+        return 0.5 - 0.5 * np.tanh((x - 0.5 - t / 2) / 0.02)
+
+    solver, solution = problem("burgers_1D", 400, front, bc=OPEN, diffusion=0.005)
+    assert solver.evolve_to_time(solution, 0.5)["numsteps"] < 4000
+    assert 2 * abs(solution.q[0] - front(solution.grid.x.centers, 0.5)).mean() < 5e-5
+    history = solver.step_history
+    assert_within_ssp_bound(history, "SSPMSV43")
+    np.testing.assert_allclose(1 / history.h_fe, 800 + 2 * 0.005 * 400**2, rtol=1e-6)
+    assert history.limited_by[-1] == "diffusion"
+
+
+def becker(x, viscosity):
+    """A Mach 2 shock that drifts at 0.2, with unit density and speed ahead of it."""
+    after, width = 3 / 8, 2 * 1.4 / 2.4 * 4 / 3 * viscosity
+
+    def place(s):
+        u = after + (1 - after) / (1 + np.exp(s))
+        return width / (1 - after) * (-np.logaddexp(0, -s) + after * np.logaddexp(0, s)), u
+
+    u = np.array([place(brentq(lambda s, at=at: place(s)[0] - at, -600, 600))[1] for at in x])
+    return gas(1 / u, u + 0.2, (0.5 + 1 / (4 * 0.4) - 0.5 * u * u) * 0.4 / 1.4 / u)
+
+
+def test_the_shock_of_becker():
+    def error(cells):
+        options = {"bc": OPEN, "diffusion": NavierStokes(0.005, prandtl=0.75)}
+        solver, solution = problem(GAS[1], cells, lambda x: becker(x - 0.5, 0.005), **options)
+        solver.evolve_to_time(solution, 0.5)
+        return 2 * abs(solution.q[0] - becker(solution.grid.x.centers - 0.6, 0.005)[0]).mean()
+
+    errors = [error(cells) for cells in (400, 800)]
+    assert errors[0] < 1.5e-4 and orders(errors)[0] > 1.9
+
+
+@pytest.mark.parametrize("cells", [(31,), (300, 7), (9, 33), (5, 17, 9)])
+def test_a_spike(cells, method):
+    solver, solution = problem(STILL, cells, lambda *x: 0, diffusion=0.3, time_integrator=method)
+    solution.q[(0, *(2,) * len(cells))] = 1
+    bound = 1 / (0.6 * np.square(cells).sum())
+    for q in single_steps(solver, solution, 30 * bound):
+        assert q.min() >= 0 and q.sum() == pytest.approx(1, rel=1e-13)
+    np.testing.assert_allclose(solver.step_history.h_fe, bound)
+
+
+def shear_error(cells, wave, direction, bc=PERIODIC):
+    """Small enough that its heat does not count."""
+    k, num_dim = np.array(wave) * np.pi, len(wave)
+
+    def data(*x):
+        speed = 1e-5 * np.sin(np.tensordot(k, x, 1))
+        return [1 + 0 * speed, *np.multiply.outer(direction, speed), 2.5 + 0 * speed]
+
+    options = {"diffusion": NavierStokes(0.02), "flux": "hllc", "reconstruction": "mp5"}
+    solver, solution = problem(GAS[num_dim], cells, data, bc=bc, **options)
+    if bc == WALL:
+        solver.bc_lower[0] = solver.bc_upper[0] = PERIODIC
+        solver.reflect_index = [[1, 2], [1, 2]]
+    start = solution.q.copy()
+    solver.evolve_to_time(solution, 0.2)
+    assert solver.active_backend == "compiled"
+    assert solution.q[-1].sum() == pytest.approx(start[-1].sum(), rel=1e-14)
+    return abs(solution.q[1:-1] - start[1:-1] * np.exp(-0.02 * (k @ k) * 0.2)).max() / 1e-5
+
+
+@pytest.mark.parametrize(
+    ("cells", "wave", "direction", "bc"),
+    [
+        ((32, 48), (2, 4), (2, -1), PERIODIC),
+        ((16, 20, 24), (2, 2, 2), (1, 1, -2), PERIODIC),
+        ((4, 16), (0, 1), (1, 0), WALL),
+    ],
+)
+def test_shear_decays_at_order_two(cells, wave, direction, bc):
+    errors = [shear_error(np.multiply(cells, n), wave, direction, bc) for n in (1, 2)]
+    assert errors[1] < 2e-3 and orders(errors)[0] > 1.9
+
+
+def test_a_box_with_no_slip_turns_motion_into_heat():
+    def vortex(x, y):
+        u, v = 0.3 * sine(x / 2) ** 2 * sine(y), -0.3 * sine(x) * sine(y / 2) ** 2
+        return [1 + 0 * x, u, v, 2.5 + 0.5 * (u * u + v * v)]
+
+    options = {"diffusion": NavierStokes(0.1), "reflect_index": [[1, 2]] * 2}
+    solver, solution = problem(GAS[2], (20, 24), vortex, bc=WALL, **options)
+    totals = solution.q.sum(axis=(1, 2))
+    solver.evolve_to_time(solution, 2.0)
+    np.testing.assert_allclose(solution.q.sum(axis=(1, 2))[::3], totals[::3], rtol=1e-13)
+    assert abs(solution.q[1:3]).max() < 1e-4
+
+
+def test_the_solution_of_barenblatt():
+    def exact(x, t):
+        return np.maximum(0.01 * t ** (-1 / 3) - (x - 0.5) ** 2 / (12 * t), 0)
+
+    def error(cells):
+        solver, solution = problem(STILL, cells, lambda x: exact(x, 0.1), diffusion=POROUS)
+        assert min(q.min() for q in single_steps(solver, solution, 0.9)) >= 0
+        return abs(solution.q[0] - exact(solution.grid.x.centers, 0.1 + solution.t)).mean()
+
+    assert error(200) < min(error(50) / 4, 1e-5)
+
+
+def test_a_hot_boundary_sets_the_step_of_a_cold_medium():
+    def hot(state, dim, t, qbc, auxbc, num_ghost):
+        qbc[0, :num_ghost] = 1
+
+    solver, solution = problem(STILL, 40, lambda x: 0, bc=OPEN, diffusion=POROUS, user_bc_lower=hot)
+    solver.bc_lower[0] = pyclaw.BC.custom
+    solver.evolve_to_time(solution, 0.05)
+    assert 0.9 < solution.q.max() <= 1 and (np.diff(solution.q[0]) <= 0).all()
+
+
+def test_a_tensor_with_a_coefficient_in_aux():
+    tensor = Diffusion(
+        flux=lambda w, g, aux, p, axis: (aux[0] * (g[axis][1] + 0.5 * g[1 - axis][1]),),
+        diffusivity=lambda q, aux, p: 1.5 * aux[0],
+        variables=lambda q, aux, p: (0, q[0]),
+    )
+    solver, solution = problem(
+        STILL, (64, 80), lambda x, y: sine(x + y), num_aux=1, diffusion=tensor
+    )
+    solution.aux[0], start = 0.01, solution.q.copy()
+    solver.evolve_to_time(solution, 0.5)
+    assert abs(solution.q - start * np.exp(-0.01 * 3 * (2 * np.pi) ** 2 * 0.5)).max() < 1e-3
+
+
+def test_a_number_for_each_component_around_a_fortran_solver():
+    rp, options = lookalike(riemann.acoustics_2D), {"diffusion": [0, 0, 0.05]}
+    solver, solution = problem(rp, (64, 4), lambda x, y: [0 * x, 0 * x, sine(x)], **options)
+    start = solution.q.copy()
+    solver.evolve_to_time(solution, 0.5)
+    assert abs(solution.q - start * np.exp(-0.05 * (2 * np.pi) ** 2 * 0.5)).max() < 1e-3
+
+
+@pytest.mark.parametrize("numbers", [0.02, [0, 0, 0, 0.02, 0.02], [0.05, 0.01, 0.01, 0, 0.001]])
+@settings(max_examples=4)
+@given(seed=st.integers(0, 1000), is_lake=st.booleans())
+def test_tracers_in_water_over_a_bed(numbers, seed, is_lake):
+    options = {**SHARP, "tracers": [(0, 1)] * 2, "diffusion": numbers}
+    solver, solution = problem("sw_aug_2D", (16, 12), lambda x, y: 0, bc=WALL, num_aux=1, **options)
+    rng, q = np.random.default_rng(seed), solution.q
+    solution.aux[0] = rng.normal(-0.5, 0.6, q.shape[1:])
+    q[0] = np.maximum(-solution.aux[0], 0) * (is_lake or rng.random(q.shape[1:]) < 0.7)
+    q[3], q[4] = 0.3 * q[0], q[0] * (rng.random(q.shape[1:]) < 0.5)
+    start = q.copy()
+    for q in single_steps(solver, solution, 0.3):
+        assert q[0].min() >= 0 and q[4].min() >= 0 and (q[4] <= q[0] * (1 + 1e-11)).all()
+        assert (abs(q[3] - 0.3 * q[0]) <= 1e-12 * q[0]).all()
+    np.testing.assert_allclose(q[::4].sum(axis=(1, 2)), start[::4].sum(axis=(1, 2)), rtol=1e-13)
+    if is_lake:
+        assert abs(q[:3] - start[:3]).max() < 1e-13 and q[4, start[0] == 0].max() < 1e-14
+        assert abs(q[4] - start[4]).max() > 0.01
+
+
+def test_a_concentration_diffuses_at_order_two_where_the_density_varies():
+    """The source makes c = 0.5 + 0.3 sin 2πx steady."""
+
+    def source(q, aux, p, x, t):
+        s, c = np.sin(2 * np.pi * x[0]), np.cos(2 * np.pi * x[0])
+        return 0, 0, 0, -0.03 * (2 * np.pi) ** 2 * (c * c - (2 + s) * s)
+
+    def data(x):
+        return [*gas(2 + sine(x), 0, 1), (2 + sine(x)) * (0.5 + 0.3 * sine(x))]
+
+    def error(cells):
+        options = {**SHARP, "tracers": [(0, 1)], "diffusion": [0, 0, 0, 0.1], "source": source}
+        solver, solution = problem(GAS[1], cells, data, **options)
+        solver.evolve_to_time(solution, 0.3)
+        return abs(solution.q - data(solution.grid.x.centers)).max()
+
+    assert orders([error(cells) for cells in (40, 80)])[0] > 1.9
+
+
+def test_with_bounds():
+    solver, solution = problem("burgers_1D", 100, square, bounds=(0, 1), diffusion=1e-3)
+    assert all(0 <= q.min() <= q.max() <= 1 + 1e-15 for q in single_steps(solver, solution, 0.3))
+    claw = sedov.setup(24, diffusion=NavierStokes(1e-4), tracers=[(0, 1)], **SHARP)
+    claw.solution.q[4] = claw.solution.q[3] > 1
+    for q in single_steps(claw.solver, claw.solution, 0.2):
+        assert q[0].min() > 0 and pressure_of(q, 2).min() > 0
+
+
+@pytest.mark.skipif(numba.config.NUMBA_NUM_THREADS < 2, reason="needs two cores")
+@pytest.mark.parametrize("cells", [(20000,), (300, 70), (30, 31, 32)])
+def test_threads_change_no_bit(cells):
+    results, most = [], numba.get_num_threads()
+    try:
+        for threads in (1, 2):
+            numba.set_num_threads(threads)
+            data = np.random.default_rng(0).random(cells)
+            solver, solution = problem(STILL, cells, lambda *x, data=data: data, diffusion=POROUS)
+            solver.evolve_to_time(solution)
+            results.append(solution.q)
+    finally:
+        numba.set_num_threads(most)
+    np.testing.assert_equal(*results)
+
+
+def test_it_may_change_between_calls_and_in_before_step():
+    def thicken(solver, state):
+        solver.diffusion = 0.1 * state.t
+
+    solver, solution = problem(STILL, 100, sine, diffusion=0.05, dt_max=1e-3)
+    solver.evolve_to_time(solution, 0.2)
+    solver.before_step = thicken
+    solver.evolve_to_time(solution, 0.5)
+    expected = np.exp(-((2 * np.pi) ** 2) * (0.01 + 0.05 * (0.25 - 0.04)))
+    assert solution.q.max() == pytest.approx(expected, rel=2e-3)
+
+
+def test_far_shorter_steps_get_one_notice():
+    solver, solution = problem("advection_1D", 50, sine, diffusion=1.0)
+    with pytest.warns(RuntimeWarning, match="ten times shorter") as notices:
+        for t in (0.01, 0.02):
+            solver.evolve_to_time(solution, t)
+    assert len(notices) == 1
+
+
+def own(flux=lambda w, g, aux, p, axis: (g[axis][0],), diffusivity=lambda q, aux, p: 1):
+    return {"diffusion": Diffusion(flux=flux, diffusivity=diffusivity)}
+
+
+@pytest.mark.parametrize(
+    ("options", "kind", "message"),
+    [
+        ({"diffusion": -1}, ValueError, "not negative"),
+        ({"diffusion": [np.nan]}, ValueError, "finite"),
+        ({"diffusion": [1, 2]}, ValueError, "each of the 1 components"),
+        ({"diffusion": NavierStokes(1)}, ValueError, "needs an ideal gas"),
+        ({"diffusion": 1, "backend": "clawpack"}, ValueError, "needs the compiled kernels"),
+        ({"diffusion": 1, "time_integrator": "SSP104"}, ValueError, "backend = 'compiled'"),
+        (own(flux=lambda w, g, aux, p, axis: (0, 0)), ValueError, "tuple of 1 number"),
+        (own(flux=lambda w, aux, p, axis: (0,)), ValueError, r"take \(w, gradient, aux"),
+        (own(diffusivity=lambda q, aux, p: (1,)), ValueError, "must return one number"),
+        (own(diffusivity=lambda q, aux, p: q[0]), StepError, "negative, down to .* cell 7 "),
+        (own(diffusivity=lambda q, aux, p: q[0] ** 0.5), StepError, "NaN or infinite in cell 5 "),
+        (own(flux=lambda w, g, aux, p, axis: (w[0] / 0.0,)), StepError, "Check its flux"),
+    ],
+)
+def test_mistakes(options, kind, message):
+    solver, solution = problem("burgers_1D", 10, sine, **options)
+    with pytest.raises(kind, match=message):
+        solver.evolve_to_time(solution, 0.1)
+
+
+def test_a_capacity_function_is_refused():
+    solver, solution = problem("burgers_1D", 10, sine, num_aux=1, diffusion=1)
+    solution.aux[0], solution.state.index_capa = 1, 0
+    with pytest.raises(ValueError, match="capacity"):
+        solver.setup(solution)
+
+
+@pytest.mark.parametrize("arguments", [(-1,), (np.nan,), ("1",), (1, 0)])
+def test_bad_numbers_for_navier_stokes(arguments):
+    with pytest.raises(ValueError, match="must be"):
+        NavierStokes(*arguments)
