@@ -24,7 +24,7 @@ PAGES = sorted(page.stem for page in (ROOT / "docs").glob("*.rst") if samples(pa
 def test_the_samples_of_a_page_run_as_one_script(page):
     code = samples(ROOT / "docs" / f"{page}.rst")
     assert "assert" in code
-    python("-c", code)
+    assert "compiling in every run" not in python("-c", code).stderr
 
 
 def test_the_equation_of_the_readme_runs():

@@ -34,6 +34,7 @@ def run(monkeypatch, capsys):
         ("sedov_3d", ["num_cells=12", "tfinal=0.1"]),
         ("double_mach", ["num_cells=15"]),
         ("detonation", ["num_cells=300", "tfinal=1"]),
+        ("viscous_shock_tube", ["num_cells=20"]),
         ("two_fluids", ["num_cells=50"]),
         ("brio_wu", ["num_cells=50", "checkpoint=saved"]),
     ],
