@@ -5,8 +5,10 @@ import os
 import platform
 
 from .accuracy import accuracy
+from .features import callbacks, last_release, step_costs
 from .footprint import memory, start_up
 from .formulas import formulas
+from .shocks import equal_error, shocks
 from .solvers import solvers
 from .speed import bounds, mpi, own_physics, scaling, speed
 
@@ -21,7 +23,12 @@ PARTS = {
         start_up,
         bounds,
         formulas,
+        step_costs,
+        callbacks,
+        last_release,
         accuracy,
+        shocks,
+        equal_error,
         mpi,
     )
 }

@@ -1,13 +1,10 @@
 """This checkout beside an earlier commit: ``python -m benchmarks.compare REVISION``."""
 
 import argparse
-import subprocess
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from .footprint import copies_of_q
-from .launch import in_turns
+from .launch import checked_out, in_turns
 from .speed import CASES_1D, CASES_2D
 
 CASES: dict[str, dict[str, Any]] = {
@@ -37,10 +34,7 @@ CASES["Burgers 256, WENO5, Clawpack's kernels"] = {
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks.compare", description=__doc__)
 parser.add_argument("revision")
-archive = subprocess.check_output(["git", "archive", parser.parse_args().revision])
-with tempfile.TemporaryDirectory() as folder:
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    Path(folder, "ssplmm_claw", "examples").symlink_to("../examples")
+with checked_out(parser.parse_args().revision) as folder:
     for label, job in CASES.items():
         then, now = (run["seconds"] for run in in_turns(job, {"checkout": folder}, {}))
         print(f"{label:42} {then / now:5.2f}× as fast: {then:.4f} s → {now:.4f} s", flush=True)

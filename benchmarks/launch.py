@@ -4,7 +4,13 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+
+import numpy as np
+
+from ssplmm_claw._types import Array
 
 MPI_ENVIRONMENT = {
     **os.environ,
@@ -35,3 +41,19 @@ def in_turns(job: dict[str, Any], *variants: dict[str, Any]) -> list[dict[str, A
     """Each variant's median of three rounds, which alternate because a machine's speed drifts."""
     rounds = [[measured(**job | variant) for variant in variants] for _ in range(3)]
     return [sorted(runs, key=lambda run: run["seconds"])[1] for runs in zip(*rounds, strict=True)]
+
+
+def with_solution(**job: Any) -> tuple[Array, float]:
+    """The final q, and the seconds that it took."""
+    with TemporaryDirectory() as folder:
+        path = str(Path(folder, "q.npy"))
+        seconds = measured(save=path, **job)["seconds"]
+        return np.load(path), seconds
+
+
+def checked_out(revision: str) -> TemporaryDirectory[str]:
+    """For the ``checkout`` of a job."""
+    archive, folder = subprocess.check_output(["git", "archive", revision]), TemporaryDirectory()
+    subprocess.run(["tar", "-x", "-C", folder.name], input=archive, check=True)
+    Path(folder.name, "ssplmm_claw", "examples").symlink_to("../examples")
+    return folder

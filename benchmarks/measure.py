@@ -15,14 +15,14 @@ import numpy as np
 from ssplmm_claw.solver.backends.fortran.global_state import GlobalState
 from ssplmm_claw.solver.terms.sources import Sources
 
-from . import problems
+from . import problems, shock_problems
 from .stock import classic_twin, stock_twin
 
 _PARTS = {"kernels": (GlobalState, "increment"), "stiffness": (Sources, "conclude")}
 
 
 def build(problem: str, stock: bool | str = False, **options: Any) -> Any:
-    setup = getattr(problems, problem, None)
+    setup = getattr(problems, problem, None) or getattr(shock_problems, problem, None)
     if not callable(setup):
         setup = import_module(f"ssplmm_claw.examples.{problem}").setup
     claw = setup(**options)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from clawpack import pyclaw, riemann
 
+import ssplmm_claw
 from ssplmm_claw import Equation
 from ssplmm_claw.examples import sedov_3d, shallow_water
 from ssplmm_claw.examples._setup import controller
@@ -88,6 +89,23 @@ def round_dam(tfinal: float, num_cells: int, **options: Any) -> Any:
     state.problem_data["grav"] = 1.0
     inside = (0.4 - np.hypot(*state.grid.p_centers)) / state.patch.delta[0]
     state.q[0], state.q[1:] = 1.0 + np.clip(0.5 + inside, 0.0, 1.0), 0.0
+    return claw
+
+
+def ripples(tfinal: float, medium: str = "gas", viscosity: float = 0.0, **options: Any) -> Any:
+    """Waves in every one of 256² cells, so that none can be skipped."""
+    rp = riemann.euler_4wave_2D if medium == "gas" else riemann.shallow_roe_with_efix_2D
+    if viscosity:
+        options["diffusion"] = ssplmm_claw.NavierStokes(viscosity)
+    claw = controller(rp, [(0.0, 1.0, 256)] * 2, tfinal, num_output_times=1, **options)
+    claw.solver.all_bcs = pyclaw.BC.periodic
+    state = claw.solution.state
+    state.problem_data.update(gamma=1.4, grav=1.0)
+    x, y = 2.0 * np.pi * np.array(state.grid.p_centers)
+    state.q[...] = 1.0 + 0.2 * np.sin(x) * np.sin(y)
+    state.q[1:3] *= 0.3 * np.sin(y), 0.2 * np.cos(x)
+    state.q[3:4] *= 2.5
+    state.q[4:] *= 0.5 + 0.4 * np.sin(x + y)
     return claw
 
 

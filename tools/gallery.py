@@ -8,14 +8,14 @@ PICTURES = (
     *("advection_convergence", "burgers_solution", "burgers_steps", "woodward_colella_solution"),
     *("shallow_water_solution", "shallow_water_steps", "shock_bubble_solution", "sedov_solution"),
     *("sedov_3d_solution", "brio_wu_solution", "relaxation", "beach", "conical_island"),
-    *("orders", "step_recursion", "work_precision"),
+    *("orders", "step_recursion", "work_precision", "shock_precision"),
     *("double_mach_solution", "two_fluids_solution", "flood", "detonation_solution"),
     "viscous_shock_tube_solution",
 )
 
 for name in PICTURES:
     source = Path("_output", f"{name}.png")
-    if source.exists():  # work_precision comes from `make bench`
+    if source.exists():  # the two of precision come from `make bench`
         picture = Image.open(source).convert("RGB")
         picture.thumbnail((1100, 700), Image.Resampling.LANCZOS)
         picture.quantize(256, Image.Quantize.MEDIANCUT).save(
