@@ -11,12 +11,12 @@ from .launch import checked_out, in_turns
 from .report import at_least, at_most, nanoseconds, speed_up
 
 _RELEASE = "97a9424"  # the last that swept every cell
-_BUSY: dict[str, Any] = {"problem": "ripples", "tfinal": 0.05, "repeats": 3}
+_BUSY: dict[str, Any] = {"problem": "ripples", "tfinal": 0.025, "repeats": 5}
 
 
 def step_costs() -> Iterator[str]:
     """Time for each cell and step, on 256² cells that are all busy"""
-    water = {"medium": "water", "tfinal": 0.1}
+    water = {"medium": "water"}
     positive = {"bounds": "positive"}
     sharp = {**positive, "reconstruction": "mp5", "flux": "hllc"}
     cases: dict[str, tuple[dict[str, Any], dict[str, Any], float]] = {
@@ -38,7 +38,7 @@ def step_costs() -> Iterator[str]:
 
 def callbacks() -> Iterator[str]:
     """300 cells with friction in NumPy and an inflow: speed-up over stock SSP104"""
-    job = {"problem": "channel", "callbacks": True, "repeats": 3, "time_integrator": "SSP104"}
+    job = {"problem": "channel", "callbacks": True, "repeats": 7, "time_integrator": "SSP104"}
     ours = {"SSPMSV53": {"time_integrator": "SSPMSV53"}, "SSP104": {"backend": "compiled"}}
     stock, *runs = in_turns(job, {"stock": True}, *ours.values())
     for label, run in zip(ours, runs, strict=True):
@@ -50,8 +50,8 @@ def last_release() -> Iterator[str]:
     cases: dict[str, tuple[dict[str, Any], float]] = {
         "a flood on 300² cells, mostly dry": ({"problem": "flood"}, 2.5),
         "gas, busy everywhere": (_BUSY, 0.95),
-        "water, busy everywhere": ({**_BUSY, "medium": "water", "tfinal": 0.1}, 0.95),
-        "300 cells, no callbacks": ({"problem": "channel", "callbacks": False, "repeats": 7}, 1.4),
+        "water, busy everywhere": ({**_BUSY, "medium": "water"}, 0.95),
+        "300 cells, no callbacks": ({"problem": "channel", "callbacks": False, "repeats": 15}, 1.4),
     }
     try:
         checkout = checked_out(_RELEASE)

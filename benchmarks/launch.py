@@ -38,9 +38,11 @@ def measured(
 
 
 def in_turns(job: dict[str, Any], *variants: dict[str, Any]) -> list[dict[str, Any]]:
-    """Each variant's median of three rounds, which alternate because a machine's speed drifts."""
+    """Each variant's fastest of three rounds. They alternate, because a machine's speed drifts,
+    and the fastest counts, because other work on it only ever adds time.
+    """
     rounds = [[measured(**job | variant) for variant in variants] for _ in range(3)]
-    return [sorted(runs, key=lambda run: run["seconds"])[1] for runs in zip(*rounds, strict=True)]
+    return [min(runs, key=lambda run: run["seconds"]) for runs in zip(*rounds, strict=True)]
 
 
 def with_solution(**job: Any) -> tuple[Array, float]:

@@ -6,7 +6,6 @@ import resource
 import sys
 from importlib import import_module
 from pathlib import Path
-from statistics import median
 from time import perf_counter
 from typing import Any
 
@@ -42,7 +41,7 @@ def peak_bytes() -> int:
 
 
 def measure(repeats: int = 1, save: str = "", timed: str = "", **job: Any) -> dict[str, Any]:
-    """The median of some whole runs, set-up included, after a few steps of warming up."""
+    """The fastest of some whole runs, set-up included, after a few steps of warming up."""
     claw = build(**job)
     for _ in range(3):
         claw.solver.evolve_to_time(claw.solution)
@@ -57,7 +56,7 @@ def measure(repeats: int = 1, save: str = "", timed: str = "", **job: Any) -> di
     solver, q = claw.solver, claw.solution.q
     if not np.isfinite(q).all():
         raise SystemExit(f"{job} ended in NaN")
-    result = {"seconds": median(seconds), "steps": solver.status["numsteps"], "cells": q[0].size}
+    result = {"seconds": min(seconds), "steps": solver.status["numsteps"], "cells": q[0].size}
     result.update(peak=peak_bytes(), q_bytes=q.nbytes, first_rank=claw.is_proc_0())
     if not job.get("stock") and len(history := solver.step_history):
         # What the CFL number alone would have allowed, at the states of this run.

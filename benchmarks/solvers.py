@@ -5,7 +5,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from time import perf_counter
 from types import ModuleType
 from typing import Any
@@ -69,7 +69,7 @@ def pulse(name: str, variant: str) -> tuple[Any, Any]:
 
 
 def speed_ups(name: str) -> dict[str, float]:
-    """From the medians of three rounds of whole runs, set-up included."""
+    """From the fastest of three rounds of whole runs, set-up included."""
     solver, solution = pulse(name, "SSP104")
     step = solver.evolve_to_time(solution)["dtmax"]
     seconds: dict[str, list[float]] = {variant: [] for variant in _VARIANTS}
@@ -84,8 +84,8 @@ def speed_ups(name: str) -> dict[str, float]:
             start = perf_counter()
             solver.evolve_to_time(solution, steps * step)
             times.append(perf_counter() - start)
-    stock = median(seconds.pop("stock")[1:])
-    return {variant: stock / median(times[1:]) for variant, times in seconds.items()}
+    stock = min(seconds.pop("stock")[1:])
+    return {variant: stock / min(times[1:]) for variant, times in seconds.items()}
 
 
 def solvers() -> Iterator[str]:
