@@ -1,4 +1,4 @@
-"""The one loop that makes a row's edge values, and the stages that it runs.
+"""The loops that make a row's edge values, and the stages that they run.
 
 A stage is a plain function ``(q, aux, low, high, p, axis) -> (low, high)``. It gets the q and the
 aux of five cells, and the middle one's edge values as earlier stages have left them.
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit.pointers import Pointer, at, no_overlap, read, read_like, write
+from .._jit.pointers import Pointer, at, no_overlap, on_the_stack, read, read_like, write
 from .._jit.tuples import Vector
 from .._types import Function
 from .rows import ROW, Layout
@@ -22,17 +22,12 @@ class Stage(NamedTuple):
     first: int = 0
     #: How many components and edge values it gets, if not all.
     seen: int = 0
-    #: Whether it sees nothing but that one component. All equations then share its kernel.
+    #: Whether it is that one component's ``offsets``. All equations then share its kernel.
     is_alone: bool = False
 
 
 def of_component(offsets: Function, component: int) -> Stage:
-    def edges(q: Stencil, aux: Stencil, low: Vector, high: Vector, p: Any, axis: int) -> Any:
-        (a,), (b,), (mean,), (d,), (e,) = q
-        down, up = offsets(b - a, mean - b, d - mean, e - d)
-        return (mean + down,), (mean + up,)
-
-    return Stage(edges, component, is_alone=True)
+    return Stage(offsets, component, is_alone=True)
 
 
 def of_whole_cells(whole: Function, seen: int) -> Stage:
@@ -47,10 +42,10 @@ def limited_by(limit: Function, seen: int) -> Stage:
 
 def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
     """The row kernel. An edge has ``width`` values; those that a stage ignores cost nothing."""
+    if stage.is_alone:
+        return _component_loop(stage.function)
     function, first, (num_eqn, num_aux, _) = stage.function, stage.first * ROW, layout
     count, width, media = stage.seen or num_eqn, stage.seen or width, num_eqn * ROW
-    if stage.is_alone:
-        first, count, width, media, num_aux, direction, pattern = 0, 1, 1, 0, 0, 0, ()
 
     def cell_at(cells: Pointer, i: int) -> tuple[Vector, Vector]:
         return read(at(cells, i), ROW, count), read(at(cells, media + i), ROW, num_aux)
@@ -78,3 +73,31 @@ def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern:
             write(at(high, first + i), ROW, above)
 
     return edge_row
+
+
+def _component_loop(offsets: Function) -> Function:
+    """In two short loops, the processor overlaps more cells than in one long one."""
+    whole = (lambda *differences: (0.0,) * 3), (lambda _, *differences: offsets(*differences))
+    (first, second), room = getattr(offsets, "halves", whole), 3 * ROW
+
+    def component_row(
+        a: Pointer,
+        b: Pointer,
+        c: Pointer,
+        d: Pointer,
+        e: Pointer,
+        low: Pointer,
+        high: Pointer,
+        n: int,
+        given: Pointer,
+    ) -> None:
+        no_overlap()
+        kept = on_the_stack(room)
+        for i in range(n):
+            write(at(kept, i), ROW, first(b[i] - a[i], c[i] - b[i], d[i] - c[i], e[i] - d[i]))
+        for i in range(n):
+            found = read(at(kept, i), ROW, 3)
+            down, up = second(found, b[i] - a[i], c[i] - b[i], d[i] - c[i], e[i] - d[i])
+            low[i], high[i] = c[i] + down, c[i] + up
+
+    return component_row

@@ -37,10 +37,20 @@ WENO_WEIGHTS = {"js": jiang_shu, "z": weno_z}
 
 
 def weno5(weights: Function) -> Function:
-    def weno_offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
-        return _blend(weights(*_roughness(d1, d2, d3, d4)), d1, d2, d3, d4)
+    def blend(roughness: Vector, d1: float, d2: float, d3: float, d4: float) -> Vector:
+        return _blend(weights(*roughness), d1, d2, d3, d4)
 
-    return weno_offsets
+    return _in_halves(_roughness, blend)
+
+
+def _in_halves(first: Function, second: Function) -> Function:
+    """``first`` gives three numbers, from which ``second`` goes on. A loop may run them apart."""
+
+    def offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
+        return second(first(d1, d2, d3, d4), d1, d2, d3, d4)
+
+    offsets.__dict__["halves"] = first, second
+    return offsets
 
 
 def _roughness(d1: float, d2: float, d3: float, d4: float) -> tuple[float, float, float]:
