@@ -41,6 +41,9 @@ _BY_INSTRUCTION = {
     "BUILD_LIST": _LIST,
     "BUILD_MAP": _DICT,
     "BUILD_CONST_KEY_MAP": _DICT,
+    "BINARY_OP": Construct(
+        "arithmetic on a tuple", "Spell out each entry.", r"(mul|sub|truediv)\((\S+, )?(Uni)?Tuple"
+    ),
     "IMPORT_NAME": Construct("an import", "Move it out of the function.", "IMPORT_NAME"),
     "UNPACK_EX": Construct("`a, *b = q`", "Write `a, b = q[0], q[1:]`.", "UNPACK_EX"),
     "CHECK_EXC_MATCH": Construct("`except`", "Test the value with `if`.", "exception_match"),

@@ -173,6 +173,7 @@ def refusal(flux):
         (lambda q, aux, p, axis: (np.sum(q),), r"np.sum is not.*`sum\(a\)`"),
         (lambda q, aux, p, axis: (times(q[0]),), "times.*a keyword-only argument.*Remove"),
         (lambda q, aux, p, axis: (TRIPLED(q[0]),), "the partial TRIPLED.*a lambda"),
+        (lambda q, aux, p, axis: (q[0],) * 1, "arithmetic on a tuple.*each entry"),
         (imports, "an import.*Move it"),
         (filled_in, "a list.*Write a tuple"),
         (unpacks, r"\*b = q` is not.*q\[1:\]"),
