@@ -26,6 +26,7 @@ class Diffusion:
         ``w[k]`` along axis d. For the heat equation, it is ``(D * gradient[axis][0],)``.
     diffusivity : callable
         ``diffusivity(q, aux, p)``: a bound on the greatest diffusivity in that cell, for h_FE.
+        Where a density or a capacity jumps, it must allow for the mean coefficient at a face.
     variables : callable, optional
         ``variables(q, aux, p)``: a cell's w, of any length. By default q.
     """

@@ -3,6 +3,9 @@
 Across a face, a gradient is the two cells' difference; along it, the mean of their centred
 differences. The sweep's driver runs this as one more pass. It stacks the variables of some rows
 and of their neighbours, a constant distance apart, so that the loop over a row vectorises.
+
+A wall passes only the components that it reverses. Mirrored ghost cells alone would not see to
+that, where the flux has mixed derivatives.
 """
 
 from collections.abc import Sequence
@@ -14,9 +17,21 @@ from numba import types
 
 from .._jit import address_of, compiled
 from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, write
-from .._jit.tuples import Vector, dot, either, floats, greater, minus, or_else, plus, scaled
+from .._jit.tuples import (
+    Vector,
+    dot,
+    either,
+    floats,
+    greater,
+    minus,
+    or_else,
+    plus,
+    replaced,
+    scaled,
+)
 from .._types import Array, Function
 from . import sweep
+from .ghost_cells import WALL, Axis
 from .loading import Sources, load_row
 from .parameters import Parameters
 from .plan import BOX, Table
@@ -26,7 +41,7 @@ from .scheme import plan_of_a_pass
 _ROWS = 14  # in a stack, without the two around them
 #: ``(cells, their place in the stack, tallies, n, parameters)``
 _PREPARE = (REALS, REALS, REALS, types.intp, REALS)
-#: ``(a row in the stack, f, checks, n, inverse widths, parameters)``
+#: ``(a row in the stack, f, checks, n, inverse widths and what walls pass, parameters)``
 _ADD = (REALS, REALS, REALS, types.intp, REALS, REALS)
 
 
@@ -36,8 +51,11 @@ class _Plan(NamedTuple):
     prepare: int = 0
     add: int = 0
     num_dim: int = 0
-    #: The size of a row in the stack.
+    #: The size of a row in the stack: variables, aux, and 0 behind a wall or else 1.
     row: int = 0
+    #: The cells between these are behind no wall.
+    below: sweep.Extents = sweep.Extents()
+    above: sweep.Extents = sweep.Extents()
 
 
 _PLAN = _Plan()
@@ -55,40 +73,46 @@ class Divergence:
     ) -> None:
         self._num_cells, widths = grid
         self._layout, self._given, self._scale = layout, parameters.values, 1.0 / np.array(widths)
-        self._row = (law.size + layout.num_aux) * ROW
+        self._row = (law.size + layout.num_aux + 1) * ROW
         self._kernels = (
             address_of(_prepare_loop(law, layout, parameters.pattern), _PREPARE),
             address_of(_add_loop(law, layout, len(widths), parameters.pattern), _ADD),
         )
         self._arrangement: object = None
 
-    def add(self, sources: Sources, threads: int, q: Array, aux: Array, f: Array) -> list[float]:
+    def add(self, q: Array, aux: Array, f: Array) -> list[float]:
         """Returns the greatest diffusivity, or NaN if it or f is not finite; and the most by which
         one is negative. The first layer of ghost cells counts.
         """
-        if (sources, threads) != self._arrangement:
-            self._arrange(sources, threads)
-        most = self._sweep(q, aux, f, self._table, self._scale, self._given, self._scratch)
+        most = self._sweep(q, aux, f, self._table, self._numbers, self._given, self._scratch)
         return [most, max(self._deficits.tolist())]
 
-    def _arrange(self, sources: Sources, threads: int) -> None:
+    def arrange(self, sources: Sources, axes: Sequence[Axis], threads: int) -> None:
+        """Say where the cells lie, what the block's sides are, and how many threads there are."""
+        if (sources, axes, threads) == self._arrangement:
+            return
         table, num_dim, (num_eqn, num_aux, _) = Table(_PLAN), len(self._scale), self._layout
+        below = [-2 + (axis.lower == WALL) for axis in axes] + [-1, -1]
+        above = [n + (a.upper != WALL) for n, a in zip(self._num_cells, axes, strict=True)] + [1, 1]
+        passed = [k in axis.reflected for axis in axes for k in range(num_eqn)]
+        self._numbers = np.concatenate([self._scale, passed])
         stack = self._row * (_ROWS + 2 if num_dim > 1 else 1) * (3 if num_dim > 2 else 1)
         block = ROW * (1 + ((3 + num_eqn + num_aux) * ROW + stack) // (sweep.BLOCKS * ROW))
         common = plan_of_a_pass(table, sources, (0, 1, 2), self._num_cells, threads)._replace(
             block=block, sweep_box=address_of(_diffuse_box, sweep.BOX_SIGNATURE)
         )
-        self._table = table.headed_by(_Plan(common, *self._kernels, num_dim, self._row))
+        walls = sweep.Extents(*below[:3]), sweep.Extents(*above[:3])
+        self._table = table.headed_by(_Plan(common, *self._kernels, num_dim, self._row, *walls))
         self._scratch = aligned(common.threads * sweep.BLOCKS * block)
         self._deficits = self._scratch[1 :: sweep.BLOCKS * block]
         self._sweep = compiled(sweep.sweep, sweep.SIGNATURE, threads > 1)
-        self._arrangement = sources, threads
+        self._arrangement = sources, axes, threads
 
 
 def _diffuse_box(arrays: Any, table: Pointer, work: Pointer, own: Pointer) -> None:
     """One thread's share. Its two results go to the start of its scratch."""
-    (plan, prepare, add, num_dim, size), box = read_like(table, _PLAN), read_like(own, BOX)
-    q, aux, f, scale, given = arrays
+    plan, prepare, add, num_dim, size, below, above = read_like(table, _PLAN)
+    (q, aux, f, scale, given), box = arrays, read_like(own, BOX)
     checks, cells, strides = at(work, 2 * ROW), at(work, 3 * ROW), plan.f_strides
     stack = at(cells, (plan.loader.num_eqn + plan.loader.num_aux) * ROW)
     in_y, in_z = int(num_dim > 1), int(num_dim > 2)
@@ -101,10 +125,14 @@ def _diffuse_box(arrays: Any, table: Pointer, work: Pointer, own: Pointer) -> No
                 rows = min(_ROWS, box.top - bottom)
                 for k in range(1 + 2 * in_z):
                     for j in range(rows + 2 * in_y):
-                        place = first, width, bottom + j - in_y, plane + k - in_z
-                        load_row(plan.loader, table, q, aux, cells, *place)
+                        y, z = bottom + j - in_y, plane + k - in_z
+                        load_row(plan.loader, table, q, aux, cells, first, width, y, z)
                         row = at(stack, (k * (_ROWS + 2) + j) * size)
                         call(prepare, (at(cells, 2), row, work, width + 2, given))
+                        is_open = below.rows < y < above.rows and below.planes < z < above.planes
+                        for i in range(width + 2):
+                            x = first + i - 1
+                            row[size - ROW + i] = is_open & (below.cells < x) & (x < above.cells)
                 for j in range(rows):
                     row = at(stack, (in_z * (_ROWS + 2) + j + in_y) * size + 1)
                     start = first * strides.cells + (bottom + j) * strides.rows
@@ -136,7 +164,7 @@ def _prepare_loop(law: Any, layout: Layout, pattern: Any) -> Function:
 
 def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
     (num_eqn, num_aux, _), size, face_flux = layout, law.size, law.face_flux
-    row = (size + num_aux) * ROW
+    row = (size + num_aux + 1) * ROW
     # An axis that the grid lacks has no distance, and drops out at compile time.
     x, y, z = (1, row, row * (_ROWS + 2))[:num_dim] + (0,) * (3 - num_dim)
     guarded = or_else(lambda *face: floats(face_flux(*face)), (nan,) * num_eqn)
@@ -148,7 +176,9 @@ def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
         along = scaled(0.25, plus(centred(left, distance), 1.0, centred(right, distance)))
         return either(is_across, minus(read(right, ROW, size), read(left, ROW, size)), along)
 
-    def through(left: Pointer, right: Pointer, p: Any, axis: int, scale: Vector) -> Vector:
+    def through(
+        left: Pointer, right: Pointer, p: Any, axis: int, scale: Vector, passed: Vector
+    ) -> Vector:
         gradient = (
             scaled(scale[0], derivative(left, right, x, axis == 0)),
             scaled(scale[1], derivative(left, right, y, axis == 1)),
@@ -157,17 +187,23 @@ def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
         aux_l = read(at(left, size * ROW), ROW, num_aux)
         aux = scaled(0.5, plus(aux_l, 1.0, read(at(right, size * ROW), ROW, num_aux)))
         w_l, w_r = read(left, ROW, size), read(right, ROW, size)
-        return guarded((w_l, w_r, gradient, aux, p, axis, scale[axis]))
+        flux = guarded((w_l, w_r, gradient, aux, p, axis, scale[axis]))
+        is_open = left[row - ROW] * right[row - ROW]
+        for k in range(num_eqn):
+            flux = replaced(flux, k, flux[k] * greater(is_open, passed[k]))
+        return flux
 
-    def gain(cell: Pointer, distance: int, p: Any, axis: Any, scale: Vector) -> Vector:
-        above = through(cell, at(cell, distance), p, axis, scale)
-        return minus(above, through(at(cell, -distance), cell, p, axis, scale))
+    def gain(cell: Pointer, distance: int, p: Any, axis: Any, numbers: Pointer) -> Vector:
+        scale = (read(numbers, 1, num_dim) + (0.0, 0.0))[:3]
+        rest = p, axis, scale, read(at(numbers, num_dim + axis * num_eqn), 1, num_eqn)
+        above = through(cell, at(cell, distance), *rest)
+        return minus(above, through(at(cell, -distance), cell, *rest))
 
     def add_row(
-        cells: Pointer, f: Pointer, check: Pointer, n: int, scales: Pointer, given: Pointer
+        cells: Pointer, f: Pointer, check: Pointer, n: int, scale: Pointer, given: Pointer
     ) -> None:
         no_overlap()
-        p, scale = read_like(given, pattern), (read(scales, 1, num_dim) + (0.0, 0.0))[:3]
+        p = read_like(given, pattern)
         for i in range(n):
             cell, rate = at(cells, i), read(at(f, i * num_eqn), 1, num_eqn)
             rate = plus(rate, scale[0], gain(cell, x, p, np.intp(0), scale))

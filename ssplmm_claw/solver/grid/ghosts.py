@@ -20,6 +20,8 @@ from .sides import CUSTOM, Fill, fills
 class Ghosts:
     #: How compiled code finds each cell: in ``q`` and ``aux`` if they are stored.
     sources: Sources
+    #: The conditions of q on this rank's sides.
+    sides: list[Axis]
     q: Array = np.zeros(0)
     aux: Array = np.zeros(0)
 
@@ -31,6 +33,8 @@ class Ghosts:
         self._is_overridden = not options.overridden.isdisjoint(BOUNDARY_METHODS)
         #: Whether they are filled from ``state.q`` into the solver's arrays.
         self.are_stored = self._allocated = False
+        #: Whether ``before_step`` is running, and whether it has ever looked at those arrays.
+        self.are_offered = self.were_asked_for = False
         self._axes: list[tuple[Axis, Axis]] = []
         self._fills: list[Fill] = []
         self._filled: tuple[object, object] = None, None
@@ -39,16 +43,23 @@ class Ghosts:
         """``are_read`` says whether a callback may look at ``qbc``."""
         axes = [_conditions(options, state, axis, over_a_bed) for axis in range(state.num_dim)]
         is_custom = any(CUSTOM in each[:2] for both in axes for each in both)
-        are_stored = are_read or is_custom or self._petsc or self._is_overridden
+        are_stored = (
+            are_read or self.were_asked_for or is_custom or self._petsc or self._is_overridden
+        )
         self._options, self._filled = options, (None, None)
         if (axes, are_stored) == (self._axes, self.are_stored):
             return
         self._axes, self.are_stored = axes, are_stored
         q_axes, aux_axes = map(list, zip(*axes, strict=True))
-        for axis, q in enumerate(q_axes if are_stored else ()):
+        ends = zip(q_axes, state.grid.on_lower_boundary, state.grid.on_upper_boundary, strict=True)
+        self.sides = [
+            q._replace(lower=q.lower if is_first else GIVEN, upper=q.upper if is_last else GIVEN)
+            for q, is_first, is_last in ends
+        ]
+        for axis, q in enumerate(self.sides if are_stored else ()):
             q_axes[axis] = aux_axes[axis] = Axis(GIVEN, GIVEN, options.num_ghost)
             for side in ("lower", "upper") if over_a_bed else ():
-                if getattr(q, side) == WALL and getattr(state.grid, f"on_{side}_boundary")[axis]:
+                if getattr(q, side) == WALL:
                     aux_axes[axis] = aux_axes[axis]._replace(**{side: WALL})
         layout = Layout(state.num_eqn, state.num_aux, state.index_capa)
         self.sources = Sources(layout, (*self._cells.shape[1:], 1, 1)[:3], q_axes, aux_axes)
@@ -103,6 +114,25 @@ class Ghosts:
             not state.num_aux or np.may_share_memory(self.aux, solver.auxbc)
         )
         self._filled = (solver.qbc, solver.auxbc) if are_views else (None, None)
+
+
+class OnDemand:
+    """The solver's ``qbc`` and ``auxbc``. Few ``before_step`` need them, so they must ask."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, solver: Any, value: Any) -> None:
+        solver.__dict__[self._name] = value
+
+    def __get__(self, solver: Any, owner: type) -> Any:
+        if solver is None:
+            return self
+        context = solver.__dict__.get("_context")
+        if context and context.ghosts.are_offered and not context.ghosts.are_stored:
+            context.ghosts.are_offered, context.ghosts.were_asked_for = False, True
+            context.ghosts.fill(solver, context.state)
+        return solver.__dict__.get(self._name)
 
 
 def _conditions(options: Options, state: State, axis: int, over_a_bed: bool) -> tuple[Axis, Axis]:

@@ -9,9 +9,10 @@ import numpy as np
 from ..._types import Array
 from ...stepping.point import Point
 from ..protocols import Solver, State
-from . import DECLARED, RESTART, Options
+from . import DECLARED, RESTART, TERM, Options
 
 _of_the_equation = attrgetter(*(name for name in DECLARED if DECLARED[name].change is RESTART))
+_of_the_terms = attrgetter(*(name for name in DECLARED if TERM in DECLARED[name].saved))
 
 
 class Copy:
@@ -55,15 +56,15 @@ class BeforeStep:
         if stage and not (options.call_before_step_each_stage or self.coefficients_vary):
             self.stages_skipped = True
             return False
-        before = Copy(self._coefficients(state)) if self.stages_skipped else None
+        before = Copy(self._coefficients(solver, state)) if self.stages_skipped else None
         options.before_step(solver, state)
         if before is not None:
-            self.coefficients_vary = at.redo = not before.equals(self._coefficients(state))
+            self.coefficients_vary = at.redo = not before.equals(self._coefficients(solver, state))
             self.stages_skipped = False
         return True
 
-    def _coefficients(self, state: State) -> object:
-        return self._cparam, state.problem_data, state.aux
+    def _coefficients(self, solver: Solver, state: State) -> object:
+        return self._cparam, state.problem_data, state.aux, _of_the_terms(solver)
 
 
 def grid_of(state: State) -> object:

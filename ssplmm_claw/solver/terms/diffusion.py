@@ -5,22 +5,25 @@ from typing import Any
 
 import numpy as np
 
+from ..._types import Array
 from ...equations import diffusion as laws
 from ...equations.diffusion import Diffusion, DiffusionLaw
 from ...equations.navier_stokes import NavierStokes, viscous_gas
 from ...equations.user import Equation
 from ...kernels.diffusion import Divergence
 from ...kernels.rows import Layout
-from ...stepping.errors import NotFiniteError
+from ...stepping.errors import NotFiniteError, StepError
 from ...stepping.point import Limit, Point
 from ..backends.fortran.routines import riemann_name
 from ..backends.laws import has_bed, is_water
 from ..context import Context
-from ..errors import breakdown, every_cell, user_code
+from ..errors import breakdown, every_cell, stability, user_code
 from .term import Term
 
 _MUCH_SHORTER = 10.0
 _ROUND_OFF = 1e-12  # of the greatest diffusivity: how far below zero another may be
+# Eigenvalues times h_FE. Forward Euler is stable down to -2.
+_UNSTABLE, _GROWING = -2.4, 0.05
 
 
 class Diffusive(Term):
@@ -64,20 +67,26 @@ class Diffusive(Term):
         )
         with user_code.compiling(functions, state):
             self._divergence = Divergence(law, layout, grid, parameters)
-        self._compiled_for = kind
+        self._compiled_for, self._evaluations = kind, 0
+        self._next_audit = 0 if functions else inf
 
     def evaluate(self, point: Point) -> None:
         context, ghosts = self.context, self.context.ghosts
         q, aux = ghosts.q, ghosts.aux
         if not ghosts.are_stored:
             q, aux = point.u, context.cells.aux(context.state)
-        found = self._divergence.add(ghosts.sources, context.threads, q, aux, point.f)
+        self._divergence.arrange(ghosts.sources, ghosts.sides, context.threads)
+        found = self._divergence.add(q, aux, point.f)
         if not found[0] < inf:
             if context.cells.first_not_finite(point.f) is None:
                 raise self._bad_diffusivity(point, "NaN or infinite")
             raise breakdown.not_finite(context.cells, point, "solver.diffusion", "Check its flux.")
         self.tallies = [1.0 / point.h_fe, *found]
         self._shorten(point)  # already now, so that the bounds need look no further
+        if self._evaluations >= self._next_audit:
+            self._audit(point, q, aux)
+            self._next_audit = 64 + 4 * self._evaluations
+        self._evaluations += 1
 
     def conclude(self, point: Point) -> None:
         waves, diffusivity, deficit = self.tallies
@@ -96,6 +105,31 @@ class Diffusive(Term):
         if rate:
             point.shorten(1.0 / (waves + rate), Limit.DIFFUSION if rate > waves else Limit.WAVES)
         return rate
+
+    def _audit(self, point: Point, q: Array, aux: Array) -> None:
+        """Raises if the user's flux is stiffer than they say, or runs backwards."""
+        cells = self.context.cells
+        ghosts = self.context.options.num_ghost * self.context.ghosts.are_stored
+
+        def rate_after(move: Array) -> Array:
+            padded, f = np.pad(move, [(0, 0)] + [(ghosts, ghosts)] * (move.ndim - 1)), 0.0 * point.u
+            self._divergence.add(q + padded.ravel("F"), aux, f)
+            return cells.shaped(f)
+
+        value, cell = stability.leading_mode(rate_after, cells.shaped(point.u))
+        place = f"At t = {point.t:.8g}, near {cells.describe(cell)}, solver.diffusion"
+        if value * point.h_fe < _UNSTABLE:
+            raise StepError(
+                f"{place} acts like a diffusivity of {-0.5 * value / self._per_diffusivity:.2g}, "
+                f"but its diffusivity gives at most {self.tallies[1]:.2g}. That must also bound a "
+                "face's coefficient over either cell's density or capacity. Raise it, or make the "
+                "flux vanish beside an empty cell."
+            )
+        if value > _GROWING * self._per_diffusivity * self.tallies[1] > 0.0:
+            raise StepError(
+                f"{place} sharpens instead of smoothing. The divergence of its flux is added to "
+                "q_t, so write +D * gradient, without Fick's minus sign."
+            )
 
     def _ratios(self) -> list[bool]:
         """Which components diffuse as ratios to q[0]: tracers, and the momenta of water."""

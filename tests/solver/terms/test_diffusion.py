@@ -273,6 +273,8 @@ def own(flux=lambda w, g, aux, p, axis: (g[axis][0],), diffusivity=lambda q, aux
         (own(diffusivity=lambda q, aux, p: q[0]), StepError, "negative, down to .* cell 7 "),
         (own(diffusivity=lambda q, aux, p: q[0] ** 0.5), StepError, "NaN or infinite in cell 5 "),
         (own(flux=lambda w, g, aux, p, axis: (w[0] / 0.0,)), StepError, "Check its flux"),
+        (own(flux=lambda w, g, aux, p, axis: (-g[axis][0],)), StepError, "Fick's minus sign"),
+        (own(diffusivity=lambda q, aux, p: 0.5), StepError, "acts like a diffusivity of 1,"),
     ],
 )
 def test_mistakes(options, kind, message):
@@ -292,3 +294,50 @@ def test_a_capacity_function_is_refused():
 def test_bad_numbers_for_navier_stokes(arguments):
     with pytest.raises(ValueError, match="must be"):
         NavierStokes(*arguments)
+
+
+def test_a_coefficient_from_before_step_keeps_the_order():
+    def thicken(solver, state):
+        solver.diffusion = 0.05 + 0.1 * state.t
+
+    options = {"time_integrator": "SSP104", "diffusion": 0.05, "before_step": thicken}
+    solver, solution = problem(STILL, 32, sine, **options)
+    exact = solution.q * np.exp(-0.1 * (2 * 32 * np.sin(np.pi / 32)) ** 2)  # on this grid
+    solver.evolve_to_time(solution, 1)
+    np.testing.assert_allclose(solution.q, exact, rtol=1e-6)
+
+
+@pytest.mark.parametrize("cells", [(300, 7), (9, 33), (5, 17, 9)])
+@pytest.mark.parametrize("dq_src", [None, lambda solver, state, dt: 0 * state.q])
+def test_walls_hold_a_tensor_in(cells, dq_src):
+    options = own(lambda w, g, aux, p, axis: (0.5 * g[axis][0] + 0.2 * g[axis - 1][0],))
+    options |= {"bc": WALL, "reflect_index": [[]] * len(cells), "dq_src": dq_src}
+    solver, solution = problem(STILL, cells, lambda *x: np.exp(sum(x)), **options)
+    before = solution.q.copy()
+    for _ in range(30):
+        solver.evolve_to_time(solution)
+    assert solution.q.sum() == pytest.approx(before.sum(), rel=1e-13)
+    assert solution.q.std() < before.std()
+
+
+def test_a_bound_that_forgets_the_faces_is_refused():
+    heat = Diffusion(
+        variables=lambda q, aux, p: (q[0] / aux[0],),
+        flux=lambda w, g, aux, p, axis: (aux[0] * g[axis][0],),
+        diffusivity=lambda q, aux, p: p.bound,
+    )
+    solver, solution = problem(STILL, 40, sine, num_aux=1, diffusion=heat, data={"bound": 1})
+    solution.aux[0] = 1 + 9 * square(solution.grid.x.centers)
+    for _ in range(2):
+        with pytest.raises(StepError, match=r"near cell (9|30) .* face's coefficient"):
+            solver.evolve_to_time(solution, 0.01)
+    solution.problem_data["bound"] = 5.5
+    solver.evolve_to_time(solution, 0.01)
+    assert abs(solution.q / solution.aux).max() < 1
+
+
+def test_a_threshold_in_the_flux_is_no_mistake():
+    options = own(lambda w, g, aux, p, axis: ((1 if w[0] > 0.5 else 0.1) * g[axis][0],))
+    solver, solution = problem(STILL, 40, square, **options)
+    solver.evolve_to_time(solution, 0.05)
+    assert 0 < solution.q.min() < solution.q.max() < 1
