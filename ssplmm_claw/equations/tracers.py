@@ -20,8 +20,11 @@ _REACH = 4.0
 _LEAST_DENSITY = 0.7
 
 
-def with_tracers(law: Law, count: int) -> Law:
-    """A law with ``riemann`` must give the mass flux as amdq[0], and its negative as apdq[0]."""
+def with_tracers(law: Law, count: int, may_outrun_waves: bool) -> Law:
+    """A law with ``riemann`` must give the mass flux as amdq[0], and its negative as apdq[0].
+
+    Cars outrun their waves, and then set the CFL number. Gas and water do not.
+    """
     size, width = law.num_eqn, law.num_eqn + law.extra_edges
     carrier: Any = law.face_flux or law.riemann
     interior: Any = law.interior
@@ -35,6 +38,9 @@ def with_tracers(law: Law, count: int) -> Law:
 
     def face_flux(*face: Any) -> Any:
         flux, speed = carrier(*own(face))
+        if may_outrun_waves:
+            upwind = face[0][0] if flux[0] > 0.0 else face[1][0]
+            speed = greater(abs(flux[0]) / upwind if upwind > EMPTY else 0.0, speed)
         return flux + carried(flux[0], face), speed
 
     def riemann(*face: Any) -> Any:

@@ -30,6 +30,9 @@ from .rows import ROW, TILE, Layout, largest
 _PIECE = (REALS, REALS, REALS, types.intp, REALS, types.UniTuple(types.float64, 3), REALS, REALS)
 _DRIVER = (types.intp[::1], VECTOR, VECTOR, VECTOR, types.float64)
 
+#: The longest move that probes a source, as a share of a cell's own values.
+FULL = 1e-4
+
 
 class _Job(NamedTuple):
     """All that stays the same from call to call. Numba is slow to take in many arrays."""
@@ -128,7 +131,8 @@ def given_rate(q: Vector, increment: Vector, p: Any, x: Vector, factor: float) -
 def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
     """Tallies how much each component's source changes when each component moves.
 
-    The parameters begin with where those moves start, and then their lengths.
+    The parameters begin with where those moves start, and then their lengths. A move that starts
+    away from q is scaled by the cell's fullness, and the change is scaled back.
     """
     num_eqn, num_aux, _ = layout
     rate_at = _rate(source, num_eqn, num_dim)
@@ -144,18 +148,28 @@ def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) ->
         tally: Pointer,
     ) -> None:
         no_overlap()
-        p = read_like(at(given, 2 * num_eqn), pattern)
+        p, moves = read_like(at(given, 2 * num_eqn), pattern), at(given, num_eqn)
         for moved in range(num_eqn):
             for i in range(n):
-                q = bumped(read(at(u, i * num_eqn), 1, num_eqn), moved, given[moved])
+                q = read(at(u, i * num_eqn), 1, num_eqn)
                 medium = read(at(aux, i * num_aux), 1, num_aux)
-                after = rate_at(bumped(q, moved, given[num_eqn + moved]), medium, p, x[i], rest)
+                share = _fullness(q, moves) if given[moved] else 1.0
+                q = bumped(q, moved, share * given[moved])
+                after = rate_at(bumped(q, moved, share * moves[moved]), medium, p, x[i], rest)
                 change = minus(after, rate_at(q, medium, p, x[i], rest))
                 for k in range(num_eqn):
-                    size, lane = abs(change[k]), (moved * num_eqn + k) * ROW + i
+                    size, lane = abs(change[k]) / share, (moved * num_eqn + k) * ROW + i
                     tally[lane] = greater(size if size < inf else 0.0, tally[lane])
 
     return probe_source
+
+
+def _fullness(q: Vector, moves: Pointer) -> float:
+    """1, or less where all of q is small beside the moves, but not zero."""
+    most = 0.0
+    for k in range(len(q)):
+        most = greater(FULL * abs(q[k]) / moves[k] if moves[k] else 0.0, most)
+    return most if 0.0 < most < 1.0 else 1.0
 
 
 def update_loop(update: Function, is_idle: Function, num_eqn: int, pattern: Any) -> Function:

@@ -13,6 +13,8 @@ from .._types import Array
 _STEP_ERROR, _RUN_ERROR = 1e-13, 1e-11
 _ROOM = 0.99  # of the way to an end, so that rounding in the update cannot cross one at zero
 _UNDERFLOW = 1e-240
+# In a steady cell, round-off has one sign at every step. This much is given back for each h_FE.
+_REFUND = 4e-15
 
 
 def ratio_step(num_eqn: int, count: int) -> Any:
@@ -21,7 +23,10 @@ def ratio_step(num_eqn: int, count: int) -> Any:
         for side in range(2 * count):
             end, sign, k = ends[side], 1.0 - 2.0 * (side % 2), num_eqn - count + side // 2
             for i in range(0, u.size if abs(end) < inf else 0, num_eqn):
-                distance, loss = sign * (u[i + k] - end * u[i]), sign * (end * f[i] - f[i + k])
+                distance = sign * (u[i + k] - end * u[i])
+                if distance < -_STEP_ERROR * abs(end) * u[i]:
+                    f[i + k] += sign * _REFUND * abs(end) * u[i] / longest
+                loss = sign * (end * f[i] - f[i + k])
                 loss -= _RUN_ERROR * abs(end) * greater(f[i], 0.0)
                 room = greater(_ROOM * distance, _STEP_ERROR * abs(end) * u[i] + _UNDERFLOW)
                 if h * loss > room:

@@ -97,6 +97,8 @@ class Problem:
         return total / count
 
     def remedy_for_tiny_steps(self, point: Point) -> str:
+        for explanation in filter(None, (term.explain_tiny_steps(point) for term in self.terms)):
+            return explanation
         return breakdown.tiny_steps(self.context.options, point, self._usual_remedy())
 
     def attempt(self, function: Callable[..., Any], *arguments: Any) -> None:
@@ -144,8 +146,15 @@ class Problem:
     def _call_before_step(self, point: Point, stage: bool) -> None:
         context = self.context
         solver, state, cells, dt = context.solver, context.state, context.cells, context.solver.dt
-        if not self.before_step.call(context.options, solver, state, point, stage):
-            return
+        ghosts = context.ghosts
+        ghosts.are_offered = self.backend.name == "compiled"
+        try:
+            if not self.before_step.call(context.options, solver, state, point, stage):
+                return
+        finally:
+            ghosts.are_offered = False
+        if ghosts.were_asked_for and not ghosts.are_stored:
+            self._arranged_for = None
         self.refresh(within_call=True)
         if context.options.dt_variable:
             self.control.h_fixed = None

@@ -204,3 +204,64 @@ def test_two_fractions_keep_their_sum(scheme):
     options = {**ONE, **SCHEMES[scheme], "tracers": [(0, 1)] * 2}
     c = assert_kept(*problem("euler_with_efix_1D", 100, data, **options), 0.3)
     assert abs(c.sum(axis=0) - 1).max() < 1e-9
+
+
+@pytest.mark.parametrize("interval", [(0, 1), (-np.inf, np.inf)])
+def test_cars_that_outrun_their_waves(interval):
+    traffic = Equation(
+        1,
+        flux=lambda q, aux, p, axis: (q[0] * (1 - q[0]),),
+        speeds=lambda q, aux, p, axis: (1 - 2 * q[0], 1 - 2 * q[0]),
+        positive=lambda q, aux, p: (q[0], 1 - q[0]),
+    )
+
+    def road(x, t=0):
+        return 0.49 * np.array([1 + 0 * x, 0.5 + 0.4 * sine(x - 0.51 * t)])
+
+    solver, solution = problem(traffic, 100, road, bounds="positive", tracers=[interval])
+    solver.evolve_to_time(solution, 2)
+    np.testing.assert_allclose(solution.q, road(solution.grid.x.centers, 2), atol=2e-6)
+
+
+def decay(q, aux, p, x, t):
+    return 0, 0, (-0.01 * q[2] ** 2 / q[0] if q[0] > 0 else 0)
+
+
+def decay_on_arrays(solver, state, dt):
+    h, _, load = state.q
+    return -0.01 * dt * np.array([0 * h, 0 * h, load**2 / np.where(h > 0, h, 1)])
+
+
+@pytest.mark.parametrize("term", [{"source": decay}, {"dq_src": decay_on_arrays}])
+def test_a_mild_reaction_is_not_stiff_at_a_dry_front(term):
+    def dam(x):
+        return np.outer([1, 0, 0.5], x < 0.5)
+
+    solver, solution = problem("shallow_roe_with_efix_1D", 100, dam, bc=WALL, **ONE, **term)
+    solver.evolve_to_time(solution, 0.2)
+    assert "stiff_source" not in solver.step_history.limited_by
+    np.testing.assert_allclose(solution.q[2], solution.q[0] * 0.5 / 1.001, atol=1e-7)
+
+
+def test_round_off_does_not_pile_up_in_a_still_pond():
+    options = {"bounds": "positive", "tracers": [(35, 40)], "data": {"grav": 9.81}}
+    solver, solution = problem("sw_aug_1D", 16, lambda x: 0, bc=WALL, num_aux=1, **options)
+    solution.aux[0] = 0.5 * np.random.default_rng(0).random(16)
+    depth = np.maximum(0.4 - solution.aux[0] + 0.05 * np.linspace(-1, 1, 16), 0)
+    solution.q[0], solution.q[2] = depth, 35 * depth
+    solver.evolve_to_time(solution, 200)
+    assert (solution.q[2] >= (1 - 2e-13) * 35 * solution.q[0]).all()
+    assert solution.q[2].sum() == pytest.approx(35 * depth.sum(), rel=1e-11)
+
+
+def test_an_inflow_below_zero_is_named():
+    def inflow(state, dim, t, qbc, auxbc, num_ghost):
+        qbc[:, :num_ghost] = [[1], [0.5], [-0.1]]
+
+    def river(x):
+        return [[1], [0.5], [0]]
+
+    options = {"bc": pyclaw.BC.extrap, "bc_lower": [0], "user_bc_lower": inflow, **ONE}
+    solver, solution = problem("shallow_roe_with_efix_1D", 20, river, **options)
+    with pytest.raises(StepError, match=r"q\[2\]/q\[0\] within .* in cell 0 .* boundary"):
+        solver.evolve_to_time(solution, 1)

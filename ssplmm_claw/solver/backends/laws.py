@@ -41,7 +41,7 @@ def law_of(options: Options, state: State) -> Law | None:
     entry = entry_of(options.rp)
     law = entry.hllc if options.flux else entry.bounded if options.bounds else entry.plain
     if law is not None and options.tracers is not None:
-        law = with_tracers(law, options.num_tracers)
+        law = with_tracers(law, options.num_tracers, isinstance(options.rp, Equation))
     if law is None or isinstance(options.rp, Equation):
         return law
     name = str(riemann_name(options.rp))

@@ -69,3 +69,7 @@ class Tracers(Admissible):
         self.step = compiled(ratio_step(*sizes), kernels.STEP)
         self.search = compiled(ratio_search(*sizes), kernels.SEARCH)
         self.check_initial_data()
+
+    def describe(self, q: list[float]) -> str:
+        ratios = [load / q[0] for load in q[-self.context.options.num_tracers :] if q[0]]
+        return f"q = {q}" + f", so concentrations of {ratios}," * bool(ratios)

@@ -1,6 +1,6 @@
 """Source terms that are part of f, ``solver.source`` and ``solver.dq_src``, and their stiffness."""
 
-from functools import partial
+from functools import partial, reduce
 from math import isfinite, prod
 
 import numpy as np
@@ -128,22 +128,27 @@ class CallbackSource:
 
     def changes(self, point: Point, starts: Array, moves: Array) -> Array:
         """Neighbours move by 1 and by 3 times as much, so that a diffusion shows its stiffness."""
-        solver, state, cells = self._context.solver, self._context.state, self._context.cells
-        ghosts, count = self._context.options.num_ghost, len(moves)
+        context = self._context
+        solver, state, cells = context.solver, context.state, context.cells
+        ghosts, count = context.options.num_ghost, len(moves)
         axes = [
             first + np.arange(-ghosts, n + ghosts)
             for first, n in zip(cells.offset, cells.shape[1:], strict=True)
         ]
-        padded = np.asfortranarray(1 + 2 * (sum(np.ix_(*axes)) % 2), dtype=np.int8)
-        pattern = padded[(slice(ghosts, -ghosts),) * len(axes)]
+        padded: Array = np.asfortranarray(1 + 2 * (sum(np.ix_(*axes)) % 2), dtype=np.int8)
+        inner = (slice(ghosts, -ghosts),) * len(axes)
         found, before = np.zeros((count, count)), np.empty(cells.shape, order="F")
+        # The callback may use qbc as scratch. Other ranks would not join in a halo exchange.
+        is_spoilt = context.ranks.size == 1 and not np.array_equal(solver.qbc[:, *inner], state.q)
 
         def after_moving(component: int, amount: float) -> Array:
+            if is_spoilt:
+                context.ghosts.fill(solver, state)
             if not amount:
                 return self._increment()
             ghosted = solver.qbc[component].copy(order="F")
             try:
-                state.q[component] += amount * pattern
+                state.q[component] += amount * padded[inner]
                 solver.qbc[component] += amount * padded
                 return self._increment()
             finally:
@@ -151,12 +156,16 @@ class CallbackSource:
                 cells.show(state, point.t, point.u)
 
         with np.errstate(all="ignore"):
+            if starts.any():  # as in the compiled probe
+                shares = (cell_loops.FULL * np.abs(solver.qbc[k]) / moves[k] for k in range(count))
+                most = reduce(np.fmax, shares)
+                padded = padded * np.where((most > 0.0) & (most < 1.0), most, 1.0)
             for moved in range(count):
                 if starts[moved] or not moved:
                     before[...] = after_moving(moved, starts[moved])
                 after = after_moving(moved, starts[moved] + moves[moved])
                 for k in range(count):
-                    change = np.abs(after[k] - before[k]) / pattern
+                    change = np.abs(after[k] - before[k]) / padded[inner]
                     found[moved, k] = change.max(where=change < np.inf, initial=0.0)
         return found / solver.dt
 

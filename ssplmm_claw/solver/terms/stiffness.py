@@ -69,6 +69,7 @@ def _rate(point: Point, sizes: list[float], probe: Probe) -> float:
     rate = _spectral_radius(changes, moves)
     if rate and rate * point.h_fe > _SHARE:
         # A source with a threshold leaps in one of two moves, but a stiff one changes in both.
+        # The second is also shorter in a nearly empty cell, whose ratios the first would upset.
         rate = _spectral_radius(np.minimum(changes, probe(moves, moves)), moves)
     return rate
 

@@ -46,3 +46,7 @@ class Term:
 
     def check(self, callback: str, t: float, u: Array) -> None:
         """Raise if what this callback has made of u cannot stand."""
+
+    def explain_tiny_steps(self, point: Point) -> str | None:
+        """The cause and a remedy, if this term has set the h_FE at which the run stalls."""
+        return None

@@ -192,3 +192,16 @@ def test_a_rate_that_leaps_after_a_long_calm_is_still_caught():
     with pytest.warns(RuntimeWarning, match="stiff"):
         solver.evolve_to_time(solution, 2.01)
     assert abs(solution.q - 1).max() < 1e-10
+
+
+def test_dq_src_may_use_qbc_as_scratch():
+    def steps(copy):
+        def porous(solver, state, dt):
+            w = copy(solver.qbc)
+            w *= w
+            return dt * (w[:, 2:-4] - 2 * w[:, 3:-3] + w[:, 4:-2])
+
+        solver, solution = problem("advection_1D", 50, lambda x: 2 + sine(x), dq_src=porous)
+        return solver.evolve_to_time(solution, 0.2)["numsteps"]
+
+    assert steps(np.asarray) == steps(np.copy)
