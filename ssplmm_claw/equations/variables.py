@@ -11,6 +11,9 @@ from typing import Any
 from .._jit.tuples import Vector, either, floats, minus, or_else, plus
 from .law import Fields, Function
 
+# Of the mean's density and pressure. A thinner edge would magnify its pressure's round-off.
+_KEPT = 0.01
+
 
 def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> Function:
     """The eigenvectors are the cell's own, so one decomposition serves both edges.
@@ -26,7 +29,8 @@ def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> 
         d3, d4 = split(minus(q[3], mean), basis, axis), split(minus(q[4], q[3]), basis, axis)
         down, up = of_each(d1, d2, d3, d4)
         low, high = plus(mean, 1.0, join(down, basis, axis)), plus(mean, 1.0, join(up, basis, axis))
-        stands = is_limited or is_physical(low) & is_physical(high)
+        room_l, room_h = plus(low, -_KEPT, mean), plus(high, -_KEPT, mean)
+        stands = is_limited or is_physical(room_l) & is_physical(room_h)
         return either(stands, low, mean), either(stands, high, mean)
 
     return edges

@@ -4,7 +4,7 @@ import difflib
 import sys
 from typing import Any
 
-from ..solver.options import DECLARED
+from ..solver.options import DECLARED, OUR_LOOP
 from ..solver.options.checks import literal
 from ..solver.options.combinations import chosen_method
 from ..solver.sharpclaw import SharpClawSolver1D
@@ -37,7 +37,8 @@ def split_words(words: list[str]) -> tuple[dict[str, Any], list[str]]:
 
 def _warn_of_near_miss(key: str) -> None:
     known = ["time_integrator", *(_PREFIX + name for name in DECLARED)]
-    for meant in difflib.get_close_matches(key, known, n=1, cutoff=0.9):
+    is_ours = key in DECLARED and DECLARED[key].needs >= OUR_LOOP  # stock scripts have no such key
+    for meant in difflib.get_close_matches(_PREFIX * is_ours + key, known, n=1, cutoff=0.9):
         print(f"ssplmm_claw: {key} goes to the script. Did you mean {meant}?", file=sys.stderr)
 
 

@@ -15,8 +15,9 @@ from ..stepping.point import Point
 from ..stepping.stepper import Stepper
 from .errors import breakdown
 from .evaluation import Problem
-from .options.edits import Snapshot
+from .options.edits import Copy, Snapshot
 from .options.limits import stable_cfl
+from .options.reading import set_up_values
 from .protocols import Solution
 
 _NO_DT_MAX = 1e99  # PyClaw's default
@@ -58,6 +59,7 @@ class Run:
         """To ``tend``, or without it by one step. Always leaves a good state."""
         context, stepper = self.context, self.stepper
         first_row, point = len(stepper.history), None
+        scheme = context.options.before_step and Copy(set_up_values(context.solver))
         self.is_stepping = True
         try:
             self._resume()
@@ -73,6 +75,11 @@ class Run:
             if self._any_gauges:
                 self.problem.settle()
             self._warn_of_risks(first_row)
+            if scheme and not scheme.equals(set_up_values(context.solver)):
+                context.warn(
+                    "before_step has changed the scheme, which takes effect only at the next call. "
+                    "Change it between calls instead."
+                )
         finally:
             self.is_stepping = False
 

@@ -23,7 +23,9 @@ from .backends.fortran.backend import warn_of_units
 from .backends.fortran.global_state import GlobalState
 from .backends.laws import entry_of, has_bed
 from .context import Context
+from .errors.convexity import warn_if_not_convex
 from .grid import gauges
+from .grid.ghosts import OnDemand
 from .grid.problem_data import ProblemData
 from .options import Options, combinations, reading
 from .options.edits import Copy, grid_of
@@ -89,6 +91,7 @@ class _Multistep(stock.SharpClawSolver):
     fwave: Any
     num_ghost: int
     num_waves: Any
+    qbc, auxbc = OnDemand(), OnDemand()
     _num_dim: int
     _default_integrator = "SSPMSV43"
     #: Set by the script runner, which overrules the script's settings at each set-up.
@@ -315,6 +318,7 @@ class _Multistep(stock.SharpClawSolver):
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))
         if problem.backend.name == "clawpack":
             warn_of_units(context)
+        warn_if_not_convex(context)
         state.set_num_ghost(self.num_ghost)
         if (problem.backend.reads_state or options.step_source) and context.ranks.size == 1:
             context.ghosts.allocate(self, state)  # callbacks may look at qbc and auxbc

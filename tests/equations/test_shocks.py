@@ -265,3 +265,50 @@ def test_impossible_combinations(name, options, message):
     solution.aux[...] = 0
     with pytest.raises(ValueError, match=message):
         solver.setup(solution)
+
+
+def test_a_slow_heavy_slab_keeps_its_speed():
+    def slab(x):
+        return gas(np.where(square(x), 1, 1e-6), 0.01, 1e-3)
+
+    solver, solution = problem(GAS[1], 200, slab, flux="hllc", **MP5)
+    solver.evolve_to_time(solution, 0.01)
+    np.testing.assert_allclose(solution.q[1] / solution.q[0], 0.01, rtol=1e-10)
+
+
+CUBIC = Equation(
+    1, flux=lambda q, aux, p, axis: (q[0] ** 3,), speeds=lambda q, aux, p, axis: (-3, 3)
+)
+
+
+@pytest.mark.parametrize("law", ["cubic_1D", CUBIC])
+def test_sharp_limiters_warn_of_a_flux_that_is_not_convex(law, recwarn):
+    def error(least=-1, **options):
+        solver, solution = problem(
+            law, 800, lambda x: np.where(x < 0.2, 1, least), bc=OPEN, **options
+        )
+        solver.evolve_to_time(solution, 0.2)
+        speed = (solution.grid.x.centers - 0.2) / 0.2
+        return abs(
+            solution.q[0] - np.where(speed < 0.75, 1, -(np.clip(speed / 3, 0, 1) ** 0.5))
+        ).mean()
+
+    assert error() < 5e-3 and error(lim_type=1, limiters=1) < 5e-3
+    error(least=0, **MP5)
+    assert not recwarn
+    for options in (MP5, TVD):
+        with pytest.warns(RuntimeWarning, match="not convex"):
+            error(**options)
+
+
+def test_variables_are_checked_in_motion_too():
+    forgetful = Equation(
+        2,
+        flux=lambda q, aux, p, axis: (q[1], q[0]),
+        speeds=lambda q, aux, p, axis: (-1, 1),
+        primitive=lambda q, aux, p: (q[0], q[1] / q[0]),
+        conserved=lambda w, aux, p: (w[0], w[1]),
+    )
+    solver, solution = problem(forgetful, 10, lambda x: [1 + square(x), 0 * x])
+    with pytest.warns(RuntimeWarning, match="not the inverse"):
+        solver.setup(solution)

@@ -162,7 +162,8 @@ def failures(backend):
         try:
             claw.run()
         except (StepError, ValueError, ZeroDivisionError) as error:
-            report[name] = type(error).__name__, str(error), claw.solution.t
+            kind = StepError if isinstance(error, StepError) else type(error)
+            report[name] = kind.__name__, str(error), claw.solution.t
     return report
 
 

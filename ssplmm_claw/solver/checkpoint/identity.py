@@ -39,7 +39,7 @@ def identity_of(context: Context, method_name: str) -> dict[str, dict[str, Any]]
 def require_same(saved: dict[str, dict[str, Any]], ours: dict[str, dict[str, Any]]) -> None:
     """An option that is newer than the file was None."""
     for kind, entries in saved.items():
-        for name in {**entries, **ours[kind]}:
+        for name in sorted({**entries, **ours[kind]}, key=lambda name: name not in ours[kind]):
             then, now = entries.get(name), ours[kind].get(name)
             if then != now:
                 raise ValueError(f"it is from another {kind}: {name} was {then}, and is {now}")

@@ -1,5 +1,7 @@
 """Checks of users' plain functions that take every cell."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._jit.tuples import Vector, floats
@@ -11,6 +13,7 @@ from ..context import Context
 
 _TOLERANCE = 1e-9  # of a component's greatest size
 _ROUND_OFF = 1e-14  # of any component's, for one that is zero throughout
+_MOVE = 1e-3  # of q[0]
 
 
 def values(context: Context, function: Function, u: Array) -> Array:
@@ -32,15 +35,28 @@ def check_inverses(context: Context, primitive: Function, conserved: Function) -
     def there_and_back(q: Vector, aux: Vector, p: object) -> Vector:
         return floats(conserved(floats(primitive(q[:count], aux, p)), aux, p)) + q[count:]
 
-    u = cells.flat(state.q)
-    q, back = u.reshape(-1, state.num_eqn)[:, :count], values(context, there_and_back, u)[:, :count]
-    if not np.isfinite(q).all():
-        return
-    sizes = np.abs(q).max(axis=0)
-    is_good = (np.abs(back - q) <= _TOLERANCE * sizes + _ROUND_OFF * sizes.max()).all(axis=1)
-    if not is_good[cell := int(is_good.argmin())]:
-        raise ValueError(
+    def first_misfit(u: Array, counts: Any) -> str | None:
+        q = u.reshape(-1, state.num_eqn)[:, :count]
+        back, sizes = values(context, there_and_back, u)[:, :count], np.abs(q).max(axis=0)
+        is_good = (np.abs(back - q) <= _TOLERANCE * sizes + _ROUND_OFF * sizes.max()).all(axis=1)
+        is_bad = ~is_good & counts(back)
+        if not is_bad[cell := int(is_bad.argmax())]:
+            return None
+        hint = " In an empty cell, avoid 0/0." * bool(np.isnan(back[cell]).any())
+        return (
             f"The Equation's conserved is not the inverse of its primitive: in "
             f"{cells.describe(cell)}, q = {q[cell].tolist()} comes back as {back[cell].tolist()}. "
-            "Correct one of the two."
+            f"Correct one of the two.{hint}"
         )
+
+    u = cells.flat(state.q)
+    if not np.isfinite(u).all():
+        return
+    if misfit := first_misfit(u, lambda back: True):
+        raise ValueError(misfit)
+    # A fluid at rest hides a slip. But the moved state may meet a floor that no real one does.
+    q = u.reshape(-1, state.num_eqn)
+    moved, first = q + _MOVE * q[:, :1] * ~q.any(axis=0), np.abs(q[:, 0])
+    is_full = first > _MOVE * first.max()
+    if misfit := first_misfit(moved.ravel(), lambda back: is_full & np.isfinite(back).all(axis=1)):
+        context.warn(f"With the components that are zero set in motion: {misfit}")

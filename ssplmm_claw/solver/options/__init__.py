@@ -85,7 +85,12 @@ class Options:
         RESTART, default=None, saved=TERM | SETTING, needs=OUR_LOOP
     )
     diffusion: Diffusion | tuple[float, ...] | float | None = option(
-        RESTART, optional(checks.diffusion), default=None, saved=TERM | SETTING, needs=KERNELS
+        RESTART,
+        optional(checks.diffusion),
+        default=None,
+        saved=TERM | SETTING,
+        needs=KERNELS,
+        from_text=checks.numbers_or_gas,
     )
     dt_fe_limit: Callback | None = _callback(default=None)
     before_step: Callback | None = _callback()

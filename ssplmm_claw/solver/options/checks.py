@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._checks import positive, unmasked
 from ...equations.diffusion import Diffusion
+from ...equations.navier_stokes import NavierStokes
 
 #: ``(name, value)``. Raises ValueError.
 Check = Callable[[str, Any], Any]
@@ -113,3 +114,15 @@ def literal(text: str) -> Any:
 
 def yes_or_no(text: str) -> Any:
     return _ANSWERS.get(text.lower(), literal(text))
+
+
+def numbers_or_gas(text: str) -> Any:
+    """Also reads ``NavierStokes(0.1, prandtl=0.7)``."""
+    if not (call := re.fullmatch(r"(?:ssplmm_claw\.)?NavierStokes\((.*)\)", text)):
+        return literal(text)
+    words = [word.replace(" ", "").rpartition("=") for word in call[1].split(",")]
+    named = {name: literal(value) for name, _, value in words if name}
+    try:
+        return NavierStokes(*(literal(value) for name, _, value in words if not name), **named)
+    except TypeError:
+        raise ValueError(f"write NavierStokes(viscosity, prandtl), not {text}") from None

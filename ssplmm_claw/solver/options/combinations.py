@@ -8,13 +8,14 @@ from ...formulas.names import method_named
 from ...formulas.one_step import RUNGE_KUTTA, OneStep
 from ...kernels.ghost_cells import WALL
 from ...kernels.reconstruction import LIMITERS
-from ..backends.fortran.routines import routine_name
+from ..backends.fortran.routines import riemann_name, routine_name
 from ..protocols import State
 from . import OUR_LOOP, Options
 from .checks import require_choice
 
 STOCK_INTEGRATORS = ("Euler", "SSP33", "SSP104", "RK", "LMM", "SSPLMMk2", "SSPLMMk3")
 
+_WATER = ("shallow", "sw_aug")
 _LIM_TYPES = {"Fortran": (1, 2, 3), "Python": (-1, 2)}
 _CHAR_DECOMPS = {("Fortran", 1): (0, 1, 2), ("Python", 2): (0, 1)}
 
@@ -123,9 +124,20 @@ def reflected(options: Options, axis: int, num_eqn: int, side: str = "") -> tupl
             f"{[[1, 5], [2, 6], [3, 7]][:num_dim]}."
         )
     try:
-        return tuple(np.unique(np.arange(num_eqn - options.num_tracers)[entries[axis],]).tolist())
+        components = tuple(
+            np.unique(np.arange(num_eqn - options.num_tracers)[entries[axis],]).tolist()
+        )
     except IndexError:
         raise ValueError(
             f"A wall reverses component {entries[axis]}, which q does not have, or a tracer. "
-            f"Change solver.reflect_index or solver.{side}."
+            f"Change solver.reflect_index or solver.{side}. To reverse nothing, as for a scalar, "
+            f"give {[[]] * num_dim}."
         ) from None
+    name = str(riemann_name(options.rp))
+    scalars = (0, 1 + num_dim) if name.startswith("euler") else (0,) * name.startswith(_WATER)
+    if wrong := set(scalars) & set(components):
+        raise ValueError(
+            f"A wall reverses component {min(wrong)}, which is a density, a depth or an energy. "
+            "In solver.reflect_index, count from 0: the momenta begin at 1."
+        )
+    return components

@@ -24,7 +24,7 @@ _HOMES = (
 )
 _LIVE = [name for name, each in DECLARED.items() if each.change is not SETUP]
 _live_values = attrgetter(*_LIVE)
-_set_up_values = attrgetter(*DECLARED.keys() - set(_LIVE))
+set_up_values = attrgetter(*DECLARED.keys() - set(_LIVE))
 
 
 def defaults(num_dim: int) -> dict[str, Any]:
@@ -70,7 +70,7 @@ class Follower:
 
 def scheme_of(solver: Any) -> object:
     """All that a set-up depends on, with the code and the constants of the plain functions."""
-    return _set_up_values(solver), list(map(digest, plain_functions(solver).values()))
+    return set_up_values(solver), list(map(digest, plain_functions(solver).values()))
 
 
 def plain_functions(holder: Any) -> dict[str, Function]:

@@ -243,3 +243,45 @@ def test_the_runner_points_out_a_near_miss(capsys):
     split_words(["time_integrater=SSPMSV53", "solvr.rtol=1", "solver_type=x", "num_cells=3"])
     meant = [line.split()[-1] for line in capsys.readouterr().err.splitlines()]
     assert meant == ["time_integrator?", "solver.rtol?"]
+
+
+def test_the_runner_reads_navier_stokes():
+    settings, _ = split_words(["solver.diffusion=NavierStokes(1e-3, prandtl=inf)"])
+    assert settings["diffusion"] == ssplmm_claw.NavierStokes(1e-3, np.inf)
+    with pytest.raises(ValueError, match="viscosity, prandtl"):
+        split_words(["solver.diffusion=NavierStokes(mu=1)"])
+
+
+def test_the_runner_points_out_a_missing_prefix(capsys):
+    split_words(["reconstruction=mp5", "weno_order=5"])
+    assert capsys.readouterr().err.count("Did you mean solver.") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "index"), [("euler_with_efix_1D", [[1, 2]]), ("shallow_roe_with_efix_1D", [0])]
+)
+def test_a_wall_reverses_no_scalar(name, index):
+    solver, solution = problem(name, 10, lambda x: 1, bc=WALL, reflect_index=index)
+    with pytest.raises(ValueError, match="count from 0"):
+        solver.setup(solution)
+
+
+def test_before_step_finds_current_ghost_cells():
+    def look(solver, state):
+        assert (solver.auxbc[0, :3] == state.aux[0, -3:]).all()
+        lags.append(abs(solver.qbc[:, 3:-3] - state.q).max())
+
+    lags, results = [], []
+    for callback in (look, None):
+        solver, solution = problem("advection_color_1D", 50, sine, num_aux=1, before_step=callback)
+        solution.aux[0] = 1 + 0.1 * solution.grid.x.centers
+        solver.evolve_to_time(solution, 0.3)
+        results.append(solution.q)
+    assert max(lags) < 0.05  # as in PyClaw, they are those of the last evaluation
+    np.testing.assert_array_equal(*results)
+
+
+def test_a_scheme_set_in_before_step_is_pointed_out():
+    solver, solution = burgers(before_step=lambda solver, state: setattr(solver, "lim_type", 1))
+    with pytest.warns(RuntimeWarning, match="only at the next call"):
+        solver.evolve_to_time(solution, 0.05)

@@ -104,8 +104,8 @@ def check_for_kernels(options: Options, state: State) -> None:
     name, plain = riemann_name(options.rp), sharpclaw_module(f"sharpclaw{options.num_dim}")
     if options.kernel_language == "Fortran" and options.lim_type != 3 and options.fmod is plain:
         where = (
-            " unless solver.fmod has eigenvectors, as euler_sharpclaw1 does (the compiled kernels "
-            "have 2 for the built-in gas, and for water on a flat bed)"
+            " unless solver.fmod has eigenvectors, as euler_sharpclaw1 does (the compiled kernels, "
+            "with backend = 'compiled', have 2 for the built-in gas and for water without a bed)"
         )
         require_choice("char_decomp", options.char_decomp, (0, 1), where)
     if name == "euler_4wave_2D" and options.num_ghost > 7:
