@@ -16,11 +16,17 @@ CONTENDERS: dict[str, dict[str, Any]] = {
     "SSPMSV43": {"cfl_fe": 0.25},
     "SSPMSV53, WENO-Z": {"cfl_fe": 0.25, "time_integrator": "SSPMSV53", **_Z},
     "SSPMSV53, MP5": {"cfl_fe": 0.25, "time_integrator": "SSPMSV53", "reconstruction": "mp5"},
-    "SSP104 compiled, WENO-Z": {"time_integrator": "SSP104", "backend": "compiled", **_Z},
+    "SSP104 compiled, WENO-Z": {
+        "time_integrator": "SSP104",
+        "backend": "compiled",
+        "cfl_fe": 0.25,
+        **_Z,
+    },
     "stock SSP104": {"stock": True, "time_integrator": "SSP104"},
     "Classic": {"stock": "classic"},
 }
 _REFERENCE: dict[str, Any] = {
+    "cfl_fe": 0.25,
     "time_integrator": "SSP104",
     "backend": "compiled",
     "reconstruction": "mp5",

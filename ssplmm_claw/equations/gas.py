@@ -158,12 +158,12 @@ def basis_at(q: Vector, p: Any) -> Any:
     velocity = scaled(volume, q[1:-1])
     kinetic = 0.5 * dot(velocity, velocity)
     c = sqrt(p.gamma * (p.gamma - 1.0) * (q[-1] * volume - kinetic))
-    return velocity, kinetic, 1.0 / c, (p.gamma - 1.0) * (1.0 / c), c * (1.0 / (p.gamma - 1.0))
+    return velocity + (kinetic, 1.0 / c, (p.gamma - 1.0) * (1.0 / c), c * (1.0 / (p.gamma - 1.0)))
 
 
 def split(jump: Vector, basis: Any, axis: int) -> Vector:
     """Δp / c ∓ ρ Δu, around the shears. The entropy wave takes the normal shear's place."""
-    velocity, kinetic, inverse_c, per_heat, _ = basis
+    velocity, (kinetic, inverse_c, per_heat, _) = basis[:-4], basis[-4:]
     slip = plus(jump[1:-1], -jump[0], velocity)
     sound = per_heat * (jump[-1] + kinetic * jump[0] - dot(velocity, jump[1:-1]))
     entropy = jump[0] - sound * inverse_c
@@ -171,7 +171,7 @@ def split(jump: Vector, basis: Any, axis: int) -> Vector:
 
 
 def join(waves: Vector, basis: Any, axis: int) -> Vector:
-    velocity, kinetic, inverse_c, _, per_sound = basis
+    velocity, (kinetic, inverse_c, _, per_sound) = basis[:-4], basis[-4:]
     sound, slip = 0.5 * (waves[-1] + waves[0]), 0.5 * (waves[-1] - waves[0])
     mass, slips = waves[1 + axis] + sound * inverse_c, replaced(waves[1:-1], axis, slip)
     energy = per_sound * sound + kinetic * mass + dot(velocity, slips)
@@ -203,7 +203,7 @@ def characteristic_edges(offsets: tuple[Function, ...]) -> Function:
 
 
 def _entry(plain: Law) -> Entry:
-    fields = Fields(plain.num_eqn, basis_at, split, join, is_physical)
+    fields = Fields(plain.num_eqn, basis_at, plain.num_eqn + 2, split, join, is_physical)
     bounded = hll(plain.num_eqn, flux, _widest)._replace(
         positive=positive, promise="positive density and pressure", may_vanish=False, fields=fields
     )

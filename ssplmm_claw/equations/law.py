@@ -14,8 +14,9 @@ class Fields(NamedTuple):
     """The characteristic fields of a law's first ``size`` components, slowest first."""
 
     size: int
-    #: ``(q, p) -> basis``: what the next two need of the eigenvectors at that state.
+    #: ``(q, p) -> basis``: the numbers that the next two need of the eigenvectors at that state.
     basis_at: Function
+    basis_size: int
     #: ``(jump in q, basis, axis) -> amplitudes``, and its inverse.
     split: Function
     join: Function

@@ -1,7 +1,7 @@
 """Reconstruction in other variables than q: characteristic fields, or a user's primitive ones.
 
-Each function here gets the ``offsets(d1, d2, d3, d4)`` of each variable, and makes a law's
-``edges``.
+Each function here gets the ``offsets(d1, d2, d3, d4)`` of each variable, and makes what gives a
+cell's two edges.
 """
 
 from collections.abc import Sequence
@@ -15,16 +15,17 @@ from .law import Fields, Function
 _KEPT = 0.01
 
 
-def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> Function:
+def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> Any:
     """The eigenvectors are the cell's own, so one decomposition serves both edges.
 
     Near vacuum they are ill-conditioned. Unless a limiter follows, such a cell is left flat.
+    Returns a stage's prelude, which finds them, and the rest.
     """
-    _, basis_at, split, join, is_physical = fields
+    _, basis_at, basis_size, split, join, is_physical = fields
     of_each = _together(offsets)
 
-    def edges(q: Any, aux: Any, p: Any, axis: int) -> tuple[Vector, Vector]:
-        mean, basis = q[2], basis_at(q[2], p)
+    def edges(q: Any, basis: Vector, axis: int) -> tuple[Vector, Vector]:
+        mean = q[2]
         d1, d2 = split(minus(q[1], q[0]), basis, axis), split(minus(mean, q[1]), basis, axis)
         d3, d4 = split(minus(q[3], mean), basis, axis), split(minus(q[4], q[3]), basis, axis)
         down, up = of_each(d1, d2, d3, d4)
@@ -33,7 +34,7 @@ def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> 
         stands = is_limited or is_physical(room_l) & is_physical(room_h)
         return either(stands, low, mean), either(stands, high, mean)
 
-    return edges
+    return ((lambda q, p: basis_at(q[2], p)), basis_size), edges
 
 
 def in_primitives(

@@ -123,19 +123,19 @@ def hllc_flux(
 def basis_at(q: Vector, p: Any) -> Any:
     """The velocities, c and 1 / 2c."""
     c = sqrt(p.grav * q[0])
-    return velocity_of(q), c, 0.5 / c
+    return velocity_of(q) + (c, 0.5 / c)
 
 
 def split(jump: Vector, basis: Any, axis: int) -> Vector:
     """c Δh ∓ h Δu, around the shear if there is one."""
-    velocity, c, _ = basis
+    velocity, c = basis[:-2], basis[-2]
     slip = plus(jump[1:], -jump[0], velocity)
     shear = replaced(slip, 0, slip[axis - 1])[:-1]
     return (c * jump[0] - slip[axis],) + shear + (c * jump[0] + slip[axis],)
 
 
 def join(waves: Vector, basis: Any, axis: int) -> Vector:
-    velocity, _, half_inverse_c = basis
+    velocity, half_inverse_c = basis[:-2], basis[-1]
     rise = half_inverse_c * (waves[-1] + waves[0])
     slip = replaced(filled(velocity, waves[1]), axis, 0.5 * (waves[-1] - waves[0]))
     return (rise,) + plus(slip, rise, velocity)
@@ -177,7 +177,7 @@ def friction(num_dim: int) -> tuple[Function, Function]:
 
 
 def _entry(plain: Law) -> Entry:
-    fields = Fields(plain.num_eqn, basis_at, split, join, is_physical)
+    fields = Fields(plain.num_eqn, basis_at, plain.num_eqn + 1, split, join, is_physical)
     bounded = hll(plain.num_eqn, flux, enclosing(speeds))._replace(
         positive=depth, promise="a depth that is not negative", limit=limit, fields=fields
     )

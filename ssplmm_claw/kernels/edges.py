@@ -1,4 +1,4 @@
-"""The loops that make a row's edge values, and the stages that they run.
+"""The one loop that makes a row's edge values, and the stages that it runs.
 
 A stage is a plain function ``(q, aux, low, high, p, axis) -> (low, high)``. It gets the q and the
 aux of five cells, and the middle one's edge values as earlier stages have left them.
@@ -14,6 +14,7 @@ from .._types import Function
 from .rows import ROW, Layout
 
 Stencil = tuple[Vector, Vector, Vector, Vector, Vector]
+_ABSENT: Any = None  # Numba prunes the branches that would call it
 
 
 class Stage(NamedTuple):
@@ -22,17 +23,45 @@ class Stage(NamedTuple):
     first: int = 0
     #: How many components and edge values it gets, if not all.
     seen: int = 0
-    #: Whether it is that one component's ``offsets``. All equations then share its kernel.
+    #: Whether it sees nothing but that one component. All equations then share its kernel.
     is_alone: bool = False
+    #: ``(q, p) -> values``, and how many. The function gets them as a further argument. In two
+    #: short loops, the processor overlaps more cells than in one long one.
+    prelude: tuple[Function, int] | None = None
+
+    @property
+    def functions(self) -> list[Function]:
+        return [self.function, *([self.prelude[0]] if self.prelude else [])]
 
 
 def of_component(offsets: Function, component: int) -> Stage:
-    return Stage(offsets, component, is_alone=True)
+    whole = (lambda *differences: ()), (lambda _, *differences: offsets(*differences)), 0
+    first, second, count = getattr(offsets, "halves", whole)
+
+    def differences(q: Stencil) -> Vector:
+        (a,), (b,), (mean,), (d,), (e,) = q
+        return b - a, mean - b, d - mean, e - d
+
+    def edges(q: Stencil, aux: Any, low: Any, high: Any, p: Any, axis: int, found: Any = ()) -> Any:
+        down, up = second(found, *differences(q))
+        return (q[2][0] + down,), (q[2][0] + up,)
+
+    prelude = (lambda q, p: first(*differences(q))), count
+    return Stage(edges, component, is_alone=True, prelude=prelude if count else None)
 
 
 def of_whole_cells(whole: Function, seen: int) -> Stage:
     """For ``whole(five cells' q, their aux, p, axis) -> (low, high)``."""
     return Stage(lambda q, aux, low, high, p, axis: whole(q, aux, p, axis), seen=seen)
+
+
+def after_a_prelude(prelude: tuple[Function, int], rest: Function, seen: int) -> Stage:
+    """For ``rest(five cells' q, the prelude's values, axis) -> (low, high)``."""
+
+    def edges(q: Stencil, aux: Any, low: Any, high: Any, p: Any, axis: int, found: Any) -> Any:
+        return rest(q, found, axis)
+
+    return Stage(edges, seen=seen, prelude=prelude)
 
 
 def limited_by(limit: Function, seen: int) -> Stage:
@@ -42,13 +71,14 @@ def limited_by(limit: Function, seen: int) -> Stage:
 
 def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
     """The row kernel. An edge has ``width`` values; those that a stage ignores cost nothing."""
-    if stage.is_alone:
-        return _component_loop(stage.function)
     function, first, (num_eqn, num_aux, _) = stage.function, stage.first * ROW, layout
     count, width, media = stage.seen or num_eqn, stage.seen or width, num_eqn * ROW
+    if stage.is_alone:
+        first, count, width, media, num_aux, direction, pattern = 0, 1, 1, 0, 0, 0, ()
+    prelude, kept = stage.prelude or (_ABSENT, 0)
+    has_prelude, room = kept > 0, kept * ROW + 1
 
-    def cell_at(cells: Pointer, i: int) -> tuple[Vector, Vector]:
-        return read(at(cells, i), ROW, count), read(at(cells, media + i), ROW, num_aux)
+    q_at, aux_at = _stencil_reader(0, count), _stencil_reader(media, num_aux)
 
     def edge_row(
         a: Pointer,
@@ -62,42 +92,29 @@ def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern:
         given: Pointer,
     ) -> None:
         no_overlap()
-        p, axis = read_like(given, pattern), np.intp(direction)
+        p, axis, found = read_like(given, pattern), np.intp(direction), on_the_stack(room)
+        if has_prelude:
+            for i in range(n):
+                write(at(found, i), ROW, prelude(q_at((a, b, c, d, e), i), p))
         for i in range(n):
-            (q0, aux0), (q1, aux1), (q2, aux2) = cell_at(a, i), cell_at(b, i), cell_at(c, i)
-            (q3, aux3), (q4, aux4) = cell_at(d, i), cell_at(e, i)
-            q, aux = (q0, q1, q2, q3, q4), (aux0, aux1, aux2, aux3, aux4)
-            below, above = read(at(low, i), ROW, width), read(at(high, i), ROW, width)
-            below, above = function(q, aux, below, above, p, axis)
+            q, aux = q_at((a, b, c, d, e), i), aux_at((a, b, c, d, e), i)
+            cell = q, aux, read(at(low, i), ROW, width), read(at(high, i), ROW, width), p, axis
+            if has_prelude:
+                below, above = function(*(cell + (read(at(found, i), ROW, kept),)))
+            else:
+                below, above = function(*cell)
             write(at(low, first + i), ROW, below)
             write(at(high, first + i), ROW, above)
 
     return edge_row
 
 
-def _component_loop(offsets: Function) -> Function:
-    """In two short loops, the processor overlaps more cells than in one long one."""
-    whole = (lambda *differences: (0.0,) * 3), (lambda _, *differences: offsets(*differences))
-    (first, second), room = getattr(offsets, "halves", whole), 3 * ROW
+def _stencil_reader(start: int, count: int) -> Function:
+    def of_cell(row: Pointer, i: int) -> Vector:
+        return read(at(row, start + i), ROW, count)
 
-    def component_row(
-        a: Pointer,
-        b: Pointer,
-        c: Pointer,
-        d: Pointer,
-        e: Pointer,
-        low: Pointer,
-        high: Pointer,
-        n: int,
-        given: Pointer,
-    ) -> None:
-        no_overlap()
-        kept = on_the_stack(room)
-        for i in range(n):
-            write(at(kept, i), ROW, first(b[i] - a[i], c[i] - b[i], d[i] - c[i], e[i] - d[i]))
-        for i in range(n):
-            found = read(at(kept, i), ROW, 3)
-            down, up = second(found, b[i] - a[i], c[i] - b[i], d[i] - c[i], e[i] - d[i])
-            low[i], high[i] = c[i] + down, c[i] + up
+    def stencil_at(rows: Any, i: int) -> Stencil:
+        a, b, c, d, e = rows
+        return of_cell(a, i), of_cell(b, i), of_cell(c, i), of_cell(d, i), of_cell(e, i)
 
-    return component_row
+    return stencil_at

@@ -49,7 +49,7 @@ def _in_halves(first: Function, second: Function) -> Function:
     def offsets(d1: float, d2: float, d3: float, d4: float) -> Vector:
         return second(first(d1, d2, d3, d4), d1, d2, d3, d4)
 
-    offsets.__dict__["halves"] = first, second
+    offsets.__dict__["halves"] = first, second, 3
     return offsets
 
 

@@ -18,7 +18,7 @@ def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     assert "compiling" not in warm.stderr
     assert cold.stdout == warm.stdout
     cached = " ".join(path.name for path in Path("cache").rglob("*.nbi"))
-    assert "component_row" in cached
+    assert "edge_row" in cached
     assert not any(word in cached for word in ("step_inside", "threaded"))
 
 

@@ -20,7 +20,10 @@ class CompiledBackend(Backend):
         super().__init__(context)
         state, law = context.state, context.law or Law(context.state.num_eqn)
         stages = [edge_stages(context.options, law, axis) for axis in range(state.num_dim)]
-        functions = [*law.functions, *(stage.function for own in stages for stage in own)]
+        functions = [
+            *law.functions,
+            *(f for own in stages for stage in own for f in stage.functions),
+        ]
         parameters = context.data.for_kernel("sweep", functions, state)
         layout = Layout(state.num_eqn, state.num_aux, state.index_capa)
         grid = context.cells.shape[1:], state.patch.delta

@@ -19,7 +19,8 @@ def edge_stages(options: Options, law: Law, axis: int) -> list[Stage]:
         stages.append(edges.of_whole_cells(law.edges(offsets), done := count))
     elif law.fields is not None and options.uses_fields:
         done, is_limited = law.fields.size, options.bounds is not None
-        stages.append(edges.of_whole_cells(in_fields(law.fields, offsets[:done], is_limited), done))
+        prelude, rest = in_fields(law.fields, offsets[:done], is_limited)
+        stages.append(edges.after_a_prelude(prelude, rest, done))
     read = (k for k in range(done, count) if law.reads is None or law.reads(k, axis))
     stages += [edges.of_component(offsets[k], k) for k in read]
     if isinstance(options.bounds, tuple):
