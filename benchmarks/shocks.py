@@ -39,6 +39,7 @@ def shocks() -> Iterator[str]:
                 ratios = (f"{e / error:8.2f} /{s / time:5.2f}" for (s, e), (time, error) in pairs)
                 yield f"  {label:20}" + "".join(ratios)
         panel.set(xlabel="wall time (s)", ylabel="mean error", title=name)
+        panel.tick_params(axis="x", which="minor", labelbottom=False)
         panel.grid(alpha=0.3)
     figure.legend(*panel.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     save(figure, "_output", "shock_precision")
