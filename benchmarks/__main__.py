@@ -5,7 +5,7 @@ import os
 import platform
 
 from .accuracy import accuracy
-from .features import callbacks, last_release, step_costs
+from .features import callbacks, over_a_release, step_costs
 from .footprint import memory, start_up
 from .formulas import formulas
 from .shocks import equal_error, shocks
@@ -25,7 +25,7 @@ PARTS = {
         formulas,
         step_costs,
         callbacks,
-        last_release,
+        over_a_release,
         accuracy,
         shocks,
         equal_error,

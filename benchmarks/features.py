@@ -10,7 +10,7 @@ from . import problems
 from .launch import checked_out, in_turns
 from .report import at_least, at_most, nanoseconds, speed_up
 
-_RELEASE = "97a9424"  # the last that swept every cell
+_RELEASE = "97a9424"
 _BUSY: dict[str, Any] = {"problem": "ripples", "tfinal": 0.025, "repeats": 5}
 
 
@@ -45,8 +45,8 @@ def callbacks() -> Iterator[str]:
         yield speed_up(label, stock, run, 1.5)
 
 
-def last_release() -> Iterator[str]:
-    """Speed-up over the last release, on one thread"""
+def over_a_release() -> Iterator[str]:
+    """Speed-up over the release that sweeps every cell, on one thread"""
     cases: dict[str, tuple[dict[str, Any], float]] = {
         "a flood on 300² cells, mostly dry": ({"problem": "flood"}, 2.5),
         "gas, busy everywhere": (_BUSY, 0.95),
