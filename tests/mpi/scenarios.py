@@ -162,8 +162,7 @@ def failures(backend):
         try:
             claw.run()
         except (StepError, ValueError, ZeroDivisionError) as error:
-            kind = StepError if isinstance(error, StepError) else type(error)
-            report[name] = kind.__name__, str(error), claw.solution.t
+            report[name] = type(error).__name__, str(error), claw.solution.t
     return report
 
 

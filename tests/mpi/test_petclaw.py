@@ -49,7 +49,11 @@ def test_ranks_match_the_serial_run(serial, ranks):
 @pytest.mark.parametrize("backend", ["compiled", "clawpack"])
 def test_a_failure_on_one_rank_is_raised_on_all(backend):
     reports = outcomes(3, "failures", backend)
-    for name, kind in {"data": "StepError", "later": "StepError", "bounds": "ValueError"}.items():
+    for name, kind in {
+        "data": "NotFiniteError",
+        "later": "NotFiniteError",
+        "bounds": "ValueError",
+    }.items():
         for report in reports:
             assert report[name][0] == kind
             assert "cell 90 (x = 0.905)" in report[name][1]
