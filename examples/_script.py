@@ -28,6 +28,11 @@ class GreatestDepth:
     def __call__(self, solver: Any, state: Any) -> None:
         self.depth = np.maximum(self.depth, state.q[0])
 
+    def gathered(self, state: Any) -> tuple[Array, Array]:
+        """The whole grid's q and aux. This depth replaces q[1], so that PetClaw can gather it."""
+        state.q[1] = self.depth
+        return state.get_q_global(), state.get_aux_global()
+
 
 def run_example(
     name: str,

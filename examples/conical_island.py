@@ -38,13 +38,12 @@ def setup(num_cells: int = 200, tfinal: float = 10.0, height: float = 0.03, **op
 def main(checkpoint: str = "", **options: Any) -> None:
     run("conical island", claw := setup(**options), checkpoint)
     state = claw.solution.state
-    state.q[0] = claw.solver.before_step.depth  # so that PetClaw can gather it
-    q, aux = state.get_q_global(), state.get_aux_global()
+    q, aux = claw.solver.before_step.gathered(state)
     if not claw.is_proc_0():
         return
     figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
     x, y = (axis.centers for axis in state.patch.dimensions)
-    rise = np.where(q[0] > 1e-4, q[0] - np.maximum(-aux[0], 0.0), np.nan)
+    rise = np.where(q[1] > 1e-4, q[1] - np.maximum(-aux[0], 0.0), np.nan)
     figure.colorbar(left.pcolormesh(x, y, rise.T), label="greatest depth above that at rest (m)")
     left.contour(x, y, aux[0].T, [0.0], colors="k", linewidths=0.7)
     left.set(

@@ -37,8 +37,7 @@ def setup(num_cells: int = 120, tfinal: float = 150.0, **options: Any) -> Any:
 def main(checkpoint: str = "", **options: Any) -> None:
     run("flood", claw := setup(**options), checkpoint)
     state = claw.solution.state
-    state.q[1] = claw.solver.before_step.depth  # so that PetClaw can gather it
-    q, aux = state.get_q_global(), state.get_aux_global()
+    q, aux = claw.solver.before_step.gathered(state)
     if not claw.is_proc_0():
         return
     figure, panels = plt.subplots(2, figsize=(8, 6), sharex=True, layout="constrained")

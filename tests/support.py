@@ -27,6 +27,7 @@ DATA = {
 TVD = {"lim_type": 1, "limiters": 4}
 MP5 = {"reconstruction": "mp5", "time_integrator": "SSPMSV53"}
 SHARP = {**MP5, "flux": "hllc", "bounds": "positive"}
+GAS = {1: "euler_with_efix_1D", 2: "euler_4wave_2D", 3: "euler_3D"}
 
 
 def problem(name, cells, initial, *, data=None, bc=pyclaw.BC.periodic, num_aux=0, **attributes):

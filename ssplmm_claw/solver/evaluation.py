@@ -147,7 +147,7 @@ class Problem:
         context = self.context
         solver, state, cells, dt = context.solver, context.state, context.cells, context.solver.dt
         ghosts = context.ghosts
-        ghosts.are_offered = self.backend.name == "compiled"
+        ghosts.are_offered = context.is_compiled
         try:
             if not self.before_step.call(context.options, solver, state, point, stage):
                 return

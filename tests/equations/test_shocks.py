@@ -6,6 +6,7 @@ from clawpack import pyclaw
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
+    GAS,
     MP5,
     SHARP,
     TVD,
@@ -25,7 +26,6 @@ from ssplmm_claw import Equation
 from ssplmm_claw.examples import sedov, two_fluids
 
 OPEN, WALL = pyclaw.BC.extrap, pyclaw.BC.wall
-GAS = {1: "euler_with_efix_1D", 2: "euler_4wave_2D", 3: "euler_3D"}
 WATER = {1: "shallow_roe_with_efix_1D", 2: "shallow_roe_with_efix_2D"}
 SCHEMES = {
     "sharp": SHARP,

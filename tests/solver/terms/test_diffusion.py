@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 from support import (
+    GAS,
     SHARP,
     assert_within_ssp_bound,
     gas,
@@ -29,7 +30,6 @@ POROUS = Diffusion(
     flux=lambda q, gradient, aux, p, axis: (2 * q[0] * gradient[axis][0],),
     diffusivity=lambda q, aux, p: 2 * q[0],
 )
-GAS = {1: "euler_with_efix_1D", 2: "euler_4wave_2D", 3: "euler_3D"}
 
 
 def test_a_viscous_front():
