@@ -87,6 +87,11 @@ def extension_functions(value: Any) -> tuple[Any, ...]:
     return _users_overloads(len(builtin_registry.globals)).get(id(value), ())
 
 
+def attribute_overloads(name: str) -> tuple[Any, ...]:
+    """The functions by which the user has given Numba's types a method or an attribute."""
+    return _users_attributes(len(builtin_registry.attributes)).get(name, ())
+
+
 def is_overloaded_by_user(value: Any) -> bool:
     return id(value) in _users_overloads(len(builtin_registry.globals))
 
@@ -96,16 +101,28 @@ def _users_overloads(count: int) -> dict[int, tuple[Any, ...]]:
     """Among the first entries of Numba's registry, by the id of what they overload."""
     found: dict[int, tuple[Any, ...]] = {}
     for function, kind in builtin_registry.globals[:count]:
-        for template in getattr(kind, "templates", ()):
-            overload = getattr(template, "_overload_func", None)
-            if isinstance(overload, FunctionType) and not _is_numbas(overload):
-                found[id(function)] = (*found.get(id(function), ()), overload)
+        for template in filter(_is_users_template, getattr(kind, "templates", ())):
+            found[id(function)] = (*found.get(id(function), ()), template._overload_func)
     return found
 
 
-def _is_numbas(function: FunctionType) -> bool:
+@lru_cache(maxsize=1)
+def _users_attributes(count: int) -> dict[str, tuple[Any, ...]]:
+    """The same for methods and attributes, by their names."""
+    found: dict[str, tuple[Any, ...]] = {}
+    for template in filter(_is_users_template, builtin_registry.attributes[:count]):
+        found[template._attr] = (*found.get(template._attr, ()), template._overload_func)
+    return found
+
+
+def _is_users_template(template: Any) -> bool:
     """Numba generates some of its functions, which have a file but no module."""
-    return _home(function) in _LIBRARIES or function.__code__.co_filename.startswith(_NUMBA)
+    function = getattr(template, "_overload_func", None)
+    return (
+        isinstance(function, FunctionType)
+        and _home(function) not in _LIBRARIES
+        and not function.__code__.co_filename.startswith(_NUMBA)
+    )
 
 
 def _home(value: Any) -> str:

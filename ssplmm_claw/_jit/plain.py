@@ -61,10 +61,13 @@ class Reading:
     def _digest(self, function: Any) -> str:
         if function not in self.digests:
             self.digests[function] = ""  # ends a recursion
-            self.attributes.update(outside.names_in(function.__code__)[1])
+            self.attributes.update(attributes := outside.names_in(function.__code__)[1])
             is_users, parts = outside.is_users(function), [_code_text(function.__code__)]
             for name, value in outside.values_read(function).items():
                 parts += name, self._text(name, value, is_users)
+            for name in attributes if is_users else ():
+                if overloads := outside.attribute_overloads(name):
+                    parts.append(self._identity(name, overloads[-1], overloads))
             self.digests[function] = _hashed("\0".join(parts))
         self._has_circle |= not self.digests[function]
         return self.digests[function]
@@ -96,22 +99,27 @@ class Reading:
             defaults = getattr(value.__new__, "__defaults__", None)
             members = tuple(value) if issubclass(value, Enum) else defaults
             return f"{value}{getattr(value, '_fields', '')}{self._text(name, members, False)}"
-        if (functions := outside.extension_functions(value)) and functions not in self._within:
-            self._refuse_if_edited(name, functions)
+        return self._identity(name, value, outside.extension_functions(value))
+
+    def _identity(self, name: str, value: Any, extensions: tuple[Any, ...]) -> str:
+        if extensions and extensions not in self._within:
+            self._refuse_if_edited(name, extensions)
         self.transient.add(name)
         return f"at {id(value)}"  # the compiled copy keeps it alive, so that no other gets its id
 
     def _module_text(self, module: ModuleType, is_users: bool, modules: tuple[Any, ...]) -> str:
         if module in modules:
             return module.__name__
-        members = list(outside.members_of(module, self.attributes))
+        members, numbers = list(outside.members_of(module, self.attributes)), []
         if outside.is_users_module(module):
             self._has_module = True
         else:
+            # A script may set scipy.constants.g.
+            numbers = [each for each in members if isinstance(each[1], (int, float))]
             members = [(name, member) for name, member in members if _may_be_users(member)]
             self._has_module |= bool(members)
         texts = [(k, self._text(k, member, is_users, (*modules, module))) for k, member in members]
-        return f"{module.__name__}{texts}"
+        return f"{module.__name__}{texts}{numbers}"
 
     def _refuse_if_edited(self, name: str, functions: tuple[Any, ...]) -> None:
         """Numba compiles an extension once, with the constants that it reads then."""

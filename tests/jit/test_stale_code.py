@@ -151,6 +151,13 @@ def test_a_constant_among_the_builtins(monkeypatch):
         assert value_of(defined("f = lambda x: K * x")["f"]) == constant
 
 
+def test_a_librarys_constant_that_the_script_sets(monkeypatch):
+    f = defined("import scipy.constants\nf = lambda x: scipy.constants.g * x")["f"]
+    assert value_of(f) == 9.80665
+    monkeypatch.setattr("scipy.constants.g", 1.62)
+    assert value_of(f) == 1.62
+
+
 INTRINSIC = """
 @numba.extending.intrinsic
 def rate(_, x):
@@ -197,9 +204,15 @@ f = lambda x: np.i0(x)
 """
 
 
-@pytest.mark.parametrize("name", ["Spring", "i0"])
+METHOD = """
+numba.extending.overload_method(numba.types.Float, "times_k")(lambda x: lambda x: K * x)
+f = lambda x: x.times_k()
+"""
+
+
+@pytest.mark.parametrize("name", ["Spring", "i0", "times_k"])
 def test_what_the_digest_does_not_cover_is_named_and_never_saved(name):
-    code = {"Spring": SPRING, "i0": OVERLOAD}[name]
+    code = {"Spring": SPRING, "i0": OVERLOAD, "times_k": METHOD}[name]
     for constant in (2.0, 3.0):
         notice, files = run_script(code, constant)
         assert f"code that uses {name} cannot be kept" in notice and files == 0
