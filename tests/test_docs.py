@@ -1,10 +1,14 @@
+import ast
 import re
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import python
+from clawpack import pyclaw
+from support import GAS, orders, pressure_of, problem, python
 
+from ssplmm_claw import NavierStokes
 from ssplmm_claw.runner import method_table
 
 ROOT = Path(__file__).parents[1]
@@ -45,6 +49,28 @@ claw.run()
 print(solver.active_backend)
 """
     assert python("-c", script).stdout.endswith("compiled\n")
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # of short steps
+def test_the_sliding_lid_gives_the_flow_of_couette_at_order_two():
+    page, names = ast.parse(samples(ROOT / "docs" / "diffusion.rst")), {}
+    (lid,) = (node for node in page.body if getattr(node, "name", "") == "sliding_lid")
+    exec(ast.unparse(lid), names)
+
+    def error(n):
+        data = {"viscosity": 0.2, "dy": 1 / n, "speed": 0.5, "temperature": 1.2}
+        options = {"diffusion": NavierStokes(0.2), "reflect_index": [[1, 2]] * 2, "flux": "hllc"}
+        rest = np.array([1, 0, 0, 2.5])[:, None, None]
+        solver, solution = problem(GAS[2], (4, n), lambda *x: rest, data=data, **options)
+        solver.bc_lower[1] = solver.bc_upper[1] = pyclaw.BC.wall
+        solver.source = names["sliding_lid"]
+        solver.evolve_to_time(solution, 25)
+        q, y = solution.q, solution.grid.y.centers
+        assert q[0].mean() == pytest.approx(1, rel=1e-13)
+        assert abs(q[1] / q[0] - 0.5 * y).max() < 1e-6
+        return abs(pressure_of(q, 2) / q[0] - 1.2 - 0.72 / 3.5 * 0.5**2 / 2 * (1 - y * y)).max()
+
+    assert orders([error(8), error(16)])[0] > 1.9
 
 
 def test_the_list_of_methods_is_current():
