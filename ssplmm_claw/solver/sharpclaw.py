@@ -21,7 +21,7 @@ from .backends.choice import check_bed
 from .backends.fortran import routines
 from .backends.fortran.backend import warn_of_units
 from .backends.fortran.global_state import GlobalState
-from .backends.laws import entry_of, has_bed
+from .backends.laws import entry_of
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .grid import gauges
@@ -122,7 +122,7 @@ class _Multistep(stock.SharpClawSolver):
             if self.num_waves is None:
                 self.num_eqn = self.num_waves = law.num_eqn
             if self.fwave is None:
-                self.fwave = has_bed(self.rp)
+                self.fwave = routines.has_bed(self.rp)
         self.time_integrator = self._default_integrator
         if time_integrator is not None:
             combinations.chosen_method(time_integrator)

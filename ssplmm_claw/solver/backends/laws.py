@@ -8,23 +8,13 @@ from ...equations.tracers import with_tracers
 from ...equations.user import Equation, entry_for
 from ..options import Options
 from ..protocols import State
-from .fortran.routines import riemann_name, sharpclaw_module
+from .fortran.routines import has_bed, riemann_name, sharpclaw_module
 
 
 def entry_of(rp: object) -> Entry:
     if isinstance(rp, Equation):
         return entry_for(rp)
     return BUILT_IN.get(str(riemann_name(rp)), Entry(None))
-
-
-def has_bed(rp: object) -> bool:
-    return str(riemann_name(rp)).startswith(("sw_aug", "shallow_bathymetry"))
-
-
-def is_water(rp: object) -> bool:
-    """On a plane."""
-    name = str(riemann_name(rp))
-    return name.startswith(("shallow", "sw_aug")) and "sphere" not in name
 
 
 def can_keep_positive(rp: object) -> bool:

@@ -8,14 +8,13 @@ from ...formulas.names import method_named
 from ...formulas.one_step import RUNGE_KUTTA, OneStep
 from ...kernels.ghost_cells import WALL
 from ...kernels.reconstruction import LIMITERS
-from ..backends.fortran.routines import riemann_name, routine_name
+from ..backends.fortran.routines import is_water, riemann_name, routine_name
 from ..protocols import State
 from . import OUR_LOOP, Options
 from .checks import require_choice
 
 STOCK_INTEGRATORS = ("Euler", "SSP33", "SSP104", "RK", "LMM", "SSPLMMk2", "SSPLMMk3")
 
-_WATER = ("shallow", "sw_aug")
 _LIM_TYPES = {"Fortran": (1, 2, 3), "Python": (-1, 2)}
 _CHAR_DECOMPS = {("Fortran", 1): (0, 1, 2), ("Python", 2): (0, 1)}
 
@@ -53,6 +52,11 @@ def check_scheme(options: Options, state: State) -> None:
     rp, num_dim = options.rp, options.num_dim
     if state.num_dim != num_dim:
         raise ValueError(f"The grid is {state.num_dim}D: use SharpClawSolver{state.num_dim}D.")
+    limiters, waves = options.limiters, options.num_waves
+    if waves and isinstance(limiters, list) and (count := len(limiters)) not in (1, waves):
+        raise ValueError(
+            f"solver.limiters has {count} entries. Give one, or one for each of the {waves} waves."
+        )
     if isinstance(rp, Equation):
         return _check_for_equation(options, state)
     language, lim_type = options.kernel_language, options.lim_type
@@ -133,8 +137,8 @@ def reflected(options: Options, axis: int, num_eqn: int, side: str = "") -> tupl
             f"Change solver.reflect_index or solver.{side}. To reverse nothing, as for a scalar, "
             f"give {[[]] * num_dim}."
         ) from None
-    name = str(riemann_name(options.rp))
-    scalars = (0, 1 + num_dim) if name.startswith("euler") else (0,) * name.startswith(_WATER)
+    is_gas = str(riemann_name(options.rp)).startswith("euler")
+    scalars = (0, 1 + num_dim) if is_gas else (0,) * is_water(options.rp)
     if wrong := set(scalars) & set(components):
         raise ValueError(
             f"A wall reverses component {min(wrong)}, which is a density, a depth or an energy. "

@@ -14,8 +14,7 @@ from ...kernels.diffusion import Divergence
 from ...kernels.rows import Layout
 from ...stepping.errors import NotFiniteError, StepError
 from ...stepping.point import Limit, Point
-from ..backends.fortran.routines import riemann_name
-from ..backends.laws import has_bed, is_water
+from ..backends.fortran.routines import has_bed, is_water, riemann_name
 from ..context import Context
 from ..errors import breakdown, every_cell, stability, user_code
 from .term import Term

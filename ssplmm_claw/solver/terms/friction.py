@@ -5,7 +5,7 @@ import numpy as np
 from ..._types import Array
 from ...equations import water
 from ...kernels.cell_loops import CellLoop, update_loop
-from ..backends.laws import is_water
+from ..backends.fortran.routines import is_water
 from ..context import Context
 from .term import Term
 

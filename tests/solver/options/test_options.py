@@ -27,6 +27,7 @@ from ssplmm_claw.examples import burgers as example
         ({"char_decomp": 3, "lim_type": 1}, "char_decomp.*0, 1, 2"),
         ({"char_decomp": 2}, "eigenvectors.*0, 1"),
         ({"weno_order": 6}, "weno_order.*5, 7, 9"),
+        ({"lim_type": 1, "limiters": [4, 4, 1]}, "limiters has 3 entries. Give one"),
         ({"lim_type": 1, "limiters": 7}, "limiters.*superbee"),
         ({"lim_type": 1, "num_ghost": 1}, "num_ghost of at least 2"),
         ({"tfluct_solver": True}, "set solver.tfluct"),

@@ -32,6 +32,16 @@ def riemann_name(rp: object) -> str | None:
     return name if getattr(riemann, name, None) is rp else None
 
 
+def has_bed(rp: object) -> bool:
+    return str(riemann_name(rp)).startswith(("sw_aug", "shallow_bathymetry"))
+
+
+def is_water(rp: object) -> bool:
+    """On a plane."""
+    name = str(riemann_name(rp))
+    return name.startswith(("shallow", "sw_aug")) and "sphere" not in name
+
+
 def waves_of(options: Options) -> int:
     """How many waves the routine is to be told of."""
     name = riemann_name(options.rp)
