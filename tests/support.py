@@ -4,7 +4,9 @@ import subprocess
 import sys
 from types import ModuleType
 
+import numba
 import numpy as np
+import pytest
 from clawpack import pyclaw, riemann
 
 import ssplmm_claw
@@ -128,6 +130,20 @@ def assert_within_ssp_bound(history, name):
         assert h[n] <= coefficient[n] * mu * (1 + 1e-12)
     outputs = history.outputs
     assert np.all(outputs.h <= outputs.ssp_coefficient * outputs.h_fe * (1 + 1e-12))
+
+
+def assert_threads_change_no_bit(run):
+    """In what ``run()`` returns."""
+    if numba.config.NUMBA_NUM_THREADS < 2:
+        pytest.skip("needs two cores")
+    results, usual = [], numba.get_num_threads()
+    try:
+        for count in (1, 2):
+            numba.set_num_threads(count)
+            results.append(run())
+    finally:
+        numba.set_num_threads(usual)
+    np.testing.assert_equal(*results)
 
 
 def python(*arguments, check=True, **options):

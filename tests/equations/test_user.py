@@ -3,11 +3,20 @@
 import math
 from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
 from clawpack import pyclaw
-from support import TVD, controller, pressure_of, problem, python, sine, single_steps, square
+from support import (
+    TVD,
+    assert_threads_change_no_bit,
+    controller,
+    pressure_of,
+    problem,
+    python,
+    sine,
+    single_steps,
+    square,
+)
 
 import ssplmm_claw
 from ssplmm_claw import Equation, StepError
@@ -58,18 +67,17 @@ def test_a_variable_coefficient_by_fluctuations_and_capacity():
 
 @pytest.mark.parametrize("scheme", [{}, TVD], ids=["WENO", "TVD"])
 def test_walls_conserve_and_threads_change_nothing(scheme):
-    def run(threads):
+    def run():
         def blob(x, y, z):
             return [1 + (x + y + z < 1), 0 * x, 0 * x, 0 * x, 2.5 + 2 * (x < 0.4)]
 
         solver, solution = problem(sedov_3d.GAS, (21, 17, 15), blob, bc=pyclaw.BC.wall, **scheme)
         totals = solution.q[[0, 4]].sum(axis=(1, 2, 3))
-        numba.set_num_threads(threads)
         solver.evolve_to_time(solution, 0.2)
         np.testing.assert_allclose(solution.q[[0, 4]].sum(axis=(1, 2, 3)), totals, rtol=1e-13)
         return solution.q
 
-    np.testing.assert_array_equal(run(1), run(numba.config.NUMBA_NUM_THREADS))
+    assert_threads_change_no_bit(run)
 
 
 def test_a_near_vacuum_stays_positive():

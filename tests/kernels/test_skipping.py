@@ -6,7 +6,7 @@ import pytest
 from clawpack import pyclaw
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import MP5, SHARP, TVD, evaluate, problem
+from support import MP5, SHARP, TVD, assert_threads_change_no_bit, evaluate, problem
 
 from benchmarks.problems import flood
 from ssplmm_claw import Equation
@@ -92,14 +92,9 @@ def test_threads_get_equal_work(efforts, threads):
     assert max(shares) <= sum(efforts) / threads + max(efforts)
 
 
-@pytest.mark.skipif(numba.config.NUMBA_NUM_THREADS < 2, reason="needs two cores")
 def test_moving_borders_between_threads_change_no_bit():
-    results, most = [], numba.get_num_threads()
-    try:
-        for threads in (1, 2):
-            numba.set_num_threads(threads)
-            (claw := flood(3.0)).run()
-            results.append((claw.solution.q, claw.solver.step_history.h))
-    finally:
-        numba.set_num_threads(most)
-    np.testing.assert_equal(*results)
+    def run():
+        (claw := flood(3.0)).run()
+        return claw.solution.q, claw.solver.step_history.h
+
+    assert_threads_change_no_bit(run)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from clawpack import pyclaw, riemann
 from clawpack.pyclaw.sharpclaw import euler_sharpclaw1, euler_tfluct1, sharpclaw1
-from support import TVD, burgers, gas, lookalike, problem, sine
+from support import TVD, assert_threads_change_no_bit, burgers, gas, lookalike, problem, sine
 
 import ssplmm_claw
 from benchmarks.stock import stock_twin
@@ -141,7 +141,6 @@ def test_a_grid_too_long_for_the_fortran():
         solver.evolve_to_time(solution, 1e-3)
 
 
-@pytest.mark.skipif(numba.config.NUMBA_NUM_THREADS < 2, reason="needs two threads")
 @pytest.mark.parametrize(
     "make",
     [
@@ -151,16 +150,12 @@ def test_a_grid_too_long_for_the_fortran():
     ],
 )
 def test_results_do_not_depend_on_threads(make):
-    results, threads = [], numba.get_num_threads()
-    try:
-        for count in (1, 2):
-            numba.set_num_threads(count)
-            (claw := make()).run()
-            assert claw.solver._run.context.threads == count
-            results.append(claw.solution.q)
-    finally:
-        numba.set_num_threads(threads)
-    np.testing.assert_array_equal(*results)
+    def run():
+        (claw := make()).run()
+        assert claw.solver._run.context.threads == numba.get_num_threads()
+        return claw.solution.q
+
+    assert_threads_change_no_bit(run)
 
 
 def test_totals_are_kept_to_round_off(method):

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from clawpack import pyclaw, riemann
@@ -8,6 +7,7 @@ from scipy.optimize import brentq
 from support import (
     GAS,
     SHARP,
+    assert_threads_change_no_bit,
     assert_within_ssp_bound,
     gas,
     lookalike,
@@ -218,20 +218,15 @@ def test_with_bounds():
         assert q[0].min() > 0 and pressure_of(q, 2).min() > 0
 
 
-@pytest.mark.skipif(numba.config.NUMBA_NUM_THREADS < 2, reason="needs two cores")
 @pytest.mark.parametrize("cells", [(20000,), (300, 70), (30, 31, 32)])
 def test_threads_change_no_bit(cells):
-    results, most = [], numba.get_num_threads()
-    try:
-        for threads in (1, 2):
-            numba.set_num_threads(threads)
-            data = np.random.default_rng(0).random(cells)
-            solver, solution = problem(STILL, cells, lambda *x, data=data: data, diffusion=POROUS)
-            solver.evolve_to_time(solution)
-            results.append(solution.q)
-    finally:
-        numba.set_num_threads(most)
-    np.testing.assert_equal(*results)
+    def run():
+        data = np.random.default_rng(0).random(cells)
+        solver, solution = problem(STILL, cells, lambda *x: data, diffusion=POROUS)
+        solver.evolve_to_time(solution)
+        return solution.q
+
+    assert_threads_change_no_bit(run)
 
 
 def test_it_may_change_between_calls_and_in_before_step():
