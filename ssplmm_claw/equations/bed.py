@@ -1,8 +1,9 @@
 """Shallow water over a bed b = aux[0]: (h u)_t + (h u² + g h² / 2)_x = -g h b_x.
 
 The well-balanced scheme is the hydrostatic reconstruction of Audusse, Bouchut, Bristeau, Klein
-and Perthame, SIAM J. Sci. Comput. 25 (2004). An edge holds (h, h u, ..., level), where the level
-is the surface's height above its own cell's bed: a high datum then costs no digits.
+and Perthame, SIAM J. Sci. Comput. 25 (2004). An edge holds (h, h u, ..., echo, level). The
+level is the surface's height above its own cell's bed: a high datum then costs no digits. For the
+echo, see ``_echo``.
 """
 
 from math import nan, sqrt
@@ -65,11 +66,12 @@ def hydrostatic(flat_flux: Function) -> Function:
 
     def riemann(e_l: Vector, e_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
         step = (aux_r[0] - aux_l[0]) + ((e_r[-1] - e_r[0]) - (e_l[-1] - e_l[0]))
-        q_l, q_r = _above(e_l[:-1], step, p, axis), _above(e_r[:-1], -step, p, axis)
+        q_l, q_r = _above(e_l[:-2], step, p, axis), _above(e_r[:-2], -step, p, axis)
         waves = _waves(q_l, q_r, aux_l, aux_r, p, axis)
         flux, speed = flat_flux(q_l, q_r, aux_l, aux_r, p, axis, waves)
         amdq = bumped(flux, 1 + axis, -0.5 * p.grav * q_l[0] * q_l[0])
-        return amdq, bumped(scaled(-1.0, flux), 1 + axis, 0.5 * p.grav * q_r[0] * q_r[0]), speed
+        apdq = bumped(scaled(-1.0, flux), 1 + axis, 0.5 * p.grav * q_r[0] * q_r[0])
+        return amdq, apdq, greater(greater(e_l[-2], e_r[-2]), speed)
 
     return riemann
 
@@ -89,7 +91,7 @@ def surface_slope(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, 
     """g ∫ h η_x dx over the cell: zero if the surface is level, and exact on a flat bed."""
     h, bulge = mean[0], (low[-1] - mean[0]) + (high[-1] - mean[0])
     force = p.grav * (h * (high[-1] - low[-1]) + 0.5 * (high[0] - low[0]) * bulge)
-    return bumped(filled(mean, -0.0), 1 + axis, force)
+    return bumped(filled(mean, -0.0), 1 + axis, force + 2.0 * low[-2] * mean[1 + axis])
 
 
 def balanced_edges(offsets: tuple[Function, ...]) -> Function:
@@ -114,15 +116,16 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
         first = of_first(*plus(component(q, 1), -velocity[0], d_depth))
         last = of_last(*plus(component(q, len(mean) - 1), -velocity[-1], d_depth))
         first, last = plus(first, velocity[0], depth), plus(last, velocity[-1], depth)
-        low = (depth[0],) + _momenta(mean, first[0], last[0]) + (level[0],)
-        high = (depth[1],) + _momenta(mean, first[1], last[1]) + (level[1],)
-        low, high = plus(mean + mean[:1], 1.0, low), plus(mean + mean[:1], 1.0, high)
+        low = (depth[0],) + _momenta(mean, first[0], last[0]) + (0.0, level[0])
+        high = (depth[1],) + _momenta(mean, first[1], last[1]) + (0.0, level[1])
+        flat = mean + (0.0, mean[0])
+        low, high = plus(flat, 1.0, low), plus(flat, 1.0, high)
         least = lesser(lesser(lesser(q[0][0], q[1][0]), lesser(q[3][0], q[4][0])), mean[0])
         most = greater(greater(greater(q[0][0], q[1][0]), greater(q[3][0], q[4][0])), mean[0])
         is_deep = (_SHORE * least > most) & (least > p.dry_depth_)
         is_deep &= greater(abs(depth[0]), abs(depth[1])) < _MOST_CHANGE * mean[0]
         # Both are computed, since a branch would keep the loop scalar.
-        below, above = _shore_edges(q[1], mean, q[3], _minmod(d_surface[1], d_surface[2]), p)
+        below, above = _shore_edges(q[1], mean, q[3], d_bed[1:3], p, axis)
         return either(is_deep, low, below), either(is_deep, high, above)
 
     return edges
@@ -133,7 +136,9 @@ def _momenta(q: Vector, first: float, last: float) -> Vector:
     return bumped(bumped(filled(q[1:], -0.0), 0, first), 1, last)
 
 
-def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_surface: float, p: Any) -> Any:
+def _shore_edges(
+    behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, p: Any, axis: int
+) -> Any:
     """Water no deeper than ``p.dry_depth_`` stays where it is, and feels no force."""
     velocity = _moving(q, p)
     # Dry land has no velocity to offer: to count it as at rest would single out a frame.
@@ -142,13 +147,26 @@ def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_surface: float, p: 
     first = _minmod(velocity[0] - before[0], after[0] - velocity[0])
     last = _minmod(velocity[-1] - before[-1], after[-1] - velocity[-1])
     wet = 1.0 if q[0] > p.dry_depth_ else 0.0
-    h, dh = wet * q[0], wet * _minmod(q[0] - behind[0], ahead[0] - q[0])
+    d_depth = q[0] - behind[0], ahead[0] - q[0]
+    h, dh = wet * q[0], wet * _minmod(*d_depth)
+    # No steeper than the depth and the bed together. Or the water in a hollow would be tilted
+    # against a sill that is tilted too, and would gather speed without ever leaving.
+    rise = 0.5 * wet * _minmod(_minmod(*plus(d_depth, 1.0, d_bed)), dh + _minmod(*d_bed))
+    echo = _echo(h, velocity[axis], d_bed, p)
     h_low, h_high = h - 0.5 * dh, h + 0.5 * dh
     # The two edges' momenta average to the cell's, or a draining cell would be left with the rest.
     spread = scaled(0.5 * h_low * h_high / greater(h, p.dry_depth_), _momenta(q, first, last))
-    low = (h_low,) + minus(scaled(h_low, velocity), spread) + (q[0] - 0.5 * wet * d_surface,)
-    high = (h_high,) + plus(spread, h_high, velocity) + (q[0] + 0.5 * wet * d_surface,)
+    low = (h_low,) + minus(scaled(h_low, velocity), spread) + (echo, q[0] - rise)
+    high = (h_high,) + plus(spread, h_high, velocity) + (echo, q[0] + rise)
     return low, high
+
+
+def _echo(h: float, u: float, d_bed: Vector, p: Any) -> float:
+    """The speed of the waves between the sides of a hollow, times the share of its water that they
+    enclose. They stop it, as walls would. No flux reaches that water, which would run on for ever.
+    """
+    enclosed = lesser(greater(lesser(-d_bed[0], d_bed[1]), 0.0), h)
+    return enclosed / greater(h, p.dry_depth_) * (abs(u) + sqrt(p.grav * h))
 
 
 def _moving(q: Vector, p: Any) -> Vector:
@@ -179,7 +197,7 @@ def _balanced(flat: Law) -> Law:
         riemann=hydrostatic(flat.face_flux),
         interior=surface_slope,
         edges=balanced_edges,
-        extra_edges=1,
+        extra_edges=2,
         fields=None,
         limit=None,
         has_bed=True,
