@@ -109,7 +109,7 @@ def _read(reader: Reader, run: Run, solution: Solution) -> Callable[[], None]:
         began, ours = header["beginning"], beginning_of(context)
         # What the script now sets otherwise stays; the rest goes on as the run had left it.
         settings = {
-            k: v
+            k: identity.setting_from(k, v)
             for k, v in header["settings"].items()
             if ours["settings"].get(k, []) == began["settings"].get(k)
         }

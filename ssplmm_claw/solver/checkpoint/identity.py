@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...equations.navier_stokes import NavierStokes
 from ..context import Context
 from ..errors.user_code import arguments_of, call_plainly, components_seen
-from ..options import METHOD, SETTING, TERM, Options
+from ..options import DECLARED, METHOD, SETTING, TERM, Options
 from ..options.reading import plain_functions
 
 
@@ -68,5 +69,16 @@ def values_at(sample: dict[str, Any], options: Options) -> list[float]:
 
 
 def settings_of(options: Options) -> dict[str, Any]:
-    values = options.recorded(SETTING).items()
-    return as_json({k: v for k, v in values if v is None or isinstance(v, (Real, list, tuple))})
+    """Those that JSON can hold. A viscous gas is spelt as for the script runner."""
+    settings = {}
+    for name, value in options.recorded(SETTING).items():
+        if type(value) is NavierStokes:
+            settings[name] = f"NavierStokes({float(value.viscosity)}, {float(value.prandtl)})"
+        elif value is None or isinstance(value, (Real, list, tuple)):
+            with suppress(ValueError):  # a slice in reflect_index
+                settings[name] = as_json(value)
+    return settings
+
+
+def setting_from(name: str, saved: Any) -> Any:
+    return DECLARED[name].from_text(saved) if isinstance(saved, str) else saved

@@ -71,7 +71,7 @@ class Options:
     bc_upper: list[int] = option(RESTART, saved=SETTING)
     aux_bc_lower: list[int] = option(RESTART, saved=SETTING)
     aux_bc_upper: list[int] = option(RESTART, saved=SETTING)
-    reflect_index: list[Any] = option(RESTART)
+    reflect_index: list[Any] = option(RESTART, saved=SETTING)
     user_bc_lower: BoundaryCallback | None = _callback()
     user_bc_upper: BoundaryCallback | None = _callback()
     user_aux_bc_lower: BoundaryCallback | None = _callback()

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from clawpack import pyclaw
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import SHARP, burgers, controller, problem, python, sine, square
@@ -283,3 +284,36 @@ def test_a_file_of_version_1_still_opens():
         each.evolve_to_time(target, 0.4)
     np.testing.assert_allclose(solution.q, expected.q, atol=1e-10)
     np.testing.assert_allclose(solver.step_history.h, twin.step_history.h, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"reflect_index": [[1, 2], [1, 2]]},
+        {"diffusion": ssplmm_claw.NavierStokes(np.float64(1e-5), np.inf)},
+        {"diffusion": [0, 1e-3, 1e-3, 0]},
+    ],
+    ids=str,
+)
+def test_walls_and_viscosity_go_on_as_the_run_had_left_them(change):
+    def box():
+        options = {"bc": pyclaw.BC.wall, "diffusion": ssplmm_claw.NavierStokes(0.01)}
+        return problem("euler_4wave_2D", (8, 8), lambda x, y: [1 + x, x, y, 4 + y], **options)
+
+    (solver, solution), (other, resumed) = box(), box()
+    solver.evolve_to_time(solution, 0.05)
+    for name, value in change.items():
+        setattr(solver, name, value)
+    solver.evolve_to_time(solution, 0.1)
+    solver.save_checkpoint(solution, "ck")
+    other.load_checkpoint(resumed, "ck")
+    solver.evolve_to_time(solution, 0.2)
+    other.evolve_to_time(resumed, 0.2)
+    np.testing.assert_array_equal(resumed.q, solution.q)
+
+
+def test_a_setting_that_a_file_cannot_hold_is_left_to_the_script():
+    solver, solution = burgers(bc=pyclaw.BC.wall, reflect_index=[slice(0, 1)])
+    solver.save_checkpoint(solution, "ck")
+    solver.load_checkpoint(solution, "ck")
+    assert solver.reflect_index == [slice(0, 1)]
