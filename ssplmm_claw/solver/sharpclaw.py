@@ -183,6 +183,7 @@ class _Multistep(stock.SharpClawSolver):
                 self._call(state, interruptible, super().evolve_to_time, solution, tend)
             finally:
                 carryover.max_steps = max_steps  # PyClaw overwrites it
+            combinations.method_of(reading.read(self))  # before_step may have set what it ignores
         elif tend is not None and not isfinite(tend):
             raise ValueError(f"The time to evolve to must be finite, not {tend!r}.")
         elif tend is None or not tend <= solution.t:

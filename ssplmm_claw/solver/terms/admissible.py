@@ -3,7 +3,6 @@
 from math import ulp
 
 from ..._types import Array, Function
-from ...equations.diffusion import Diffusion
 from ...equations.user import Equation
 from ...stepping.errors import StepError
 from ...stepping.point import Limit, Point
@@ -66,8 +65,11 @@ class Admissible(Term):
                 " A sink that is to stop at the bound, such as infiltration, goes in "
                 "solver.step_source, where it can take no more than there is."
             )
-        if isinstance(options.diffusion, Diffusion):
-            hints += " solver.diffusion can do that too: by mixed derivatives, or at an empty cell."
+        if options.diffusion is not None:
+            hints += (
+                " solver.diffusion can do that too: by mixed derivatives, at an empty cell, or "
+                "with numbers that differ between the components of a gas."
+            )
         rp = options.rp
         if isinstance(rp, Equation) and rp.num_eqn > 1 and rp.primitive is None:
             hints += " Near vacuum, it helps to give the Equation primitive and conserved."

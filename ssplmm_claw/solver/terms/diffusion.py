@@ -11,12 +11,14 @@ from ...equations.diffusion import Diffusion, DiffusionLaw
 from ...equations.navier_stokes import NavierStokes, viscous_gas
 from ...equations.user import Equation
 from ...kernels.diffusion import Divergence
+from ...kernels.ghost_cells import WALL
 from ...kernels.rows import Layout
 from ...stepping.errors import NotFiniteError, StepError
 from ...stepping.point import Limit, Point
 from ..backends.fortran.routines import has_bed, is_water, riemann_name
 from ..context import Context
 from ..errors import breakdown, every_cell, stability, user_code
+from ..options.combinations import reflected
 from .term import Term
 
 _MUCH_SHORTER = 10.0
@@ -43,12 +45,12 @@ class Diffusive(Term):
                 "solver.dq_src, or set state.index_capa = -1."
             )
         self.tallies = [0.0] * 3
-        self._per_diffusivity = 2.0 * sum(width**-2 for width in context.state.patch.delta)
         self._compiled_for: object = None
 
     def refresh(self) -> None:
         """A new number compiles nothing."""
         context, state, given = self.context, self.context.state, self.context.options.diffusion
+        self._per_diffusivity = _rate_per_diffusivity(context)
         if isinstance(given, NavierStokes):
             context.data.of_options.update(viscosity_=given.viscosity, prandtl_=given.prandtl)
         elif not isinstance(given, Diffusion):
@@ -179,6 +181,16 @@ class Diffusive(Term):
         )
 
 
+def _rate_per_diffusivity(context: Context) -> float:
+    """A wall that reverses q[0] holds it at zero, half a cell away, and so drains twice as fast."""
+    options, state, rate = context.options, context.state, 0.0
+    for axis, dimension in enumerate(state.patch.dimensions):
+        walls = (options.bc_lower[axis], options.bc_upper[axis]).count(WALL)
+        drains = walls if walls and 0 in reflected(options, axis, state.num_eqn) else 0
+        rate += (2 + (min(drains, 1) if dimension.num_cells > 1 else drains)) * dimension.delta**-2
+    return rate
+
+
 def _check_gas(context: Context) -> None:
     options, state = context.options, context.state
     name, count = riemann_name(options.rp), state.num_dim + 2
@@ -187,6 +199,7 @@ def _check_gas(context: Context) -> None:
         is_gas &= options.rp.num_eqn == count
     if not is_gas or "gamma" not in context.data.available(state):
         raise ValueError(
-            "NavierStokes needs an ideal gas, with q = (density, momenta, energy) and "
-            "problem_data['gamma']. For another equation, give numbers or a Diffusion of your own."
+            "NavierStokes needs an ideal gas, with problem_data['gamma'] and q = (density, one "
+            "momentum for each dimension, energy). For another equation, give numbers or a "
+            "Diffusion of your own."
         )

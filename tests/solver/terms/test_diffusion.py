@@ -336,3 +336,23 @@ def test_a_threshold_in_the_flux_is_no_mistake():
     solver, solution = problem(STILL, 40, square, **options)
     solver.evolve_to_time(solution, 0.05)
     assert 0 < solution.q.min() < solution.q.max() < 1
+
+
+@pytest.mark.parametrize("cells", [20, (6, 1)])
+@pytest.mark.parametrize("method", ["SSPMSV43", "SSPMSV32", "Euler"])
+def test_a_wall_that_holds_zero_does_not_drain_a_cell_below_it(cells, method):
+    options = {"reflect_index": [0] * np.size(cells), "time_integrator": method, "lim_type": 1}
+    solver, solution = problem(
+        STILL, cells, lambda x, *y: x == x.min(), bc=WALL, diffusion=1.0, dt_initial=1, **options
+    )
+    assert min(q.min() for q in single_steps(solver, solution, 0.02)) > -1e-15
+
+
+def test_pyclaws_own_loop_does_not_ignore_it_when_before_step_sets_it():
+    def switch_on(solver, state):
+        solver.diffusion = 0.1
+
+    options = {"time_integrator": "SSP104", "before_step": switch_on}
+    solver, solution = problem("burgers_1D", 20, sine, **options)
+    with pytest.raises(ValueError, match="cannot serve solver.diffusion"):
+        solver.evolve_to_time(solution, 0.1)
