@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from math import nan
 from typing import Any
 
-from .._jit.tuples import Vector, either, floats, minus, or_else, plus
+from .._jit.tuples import Vector, dot, either, floats, minus, or_else, plus, scaled
 from .law import Fields, Function
 
 # Of the mean's density and pressure. A thinner edge would magnify its pressure's round-off.
@@ -40,6 +40,7 @@ def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> 
 def in_primitives(
     primitive: Function, conserved: Function, offsets: Sequence[Function]
 ) -> Function:
+    """A cell is left flat if an edge overshoots the domain of ``conserved``."""
     unknown, of_each = (nan,) * len(offsets), _together(offsets)
     forth = or_else(lambda q, aux, p: floats(primitive(q, aux, p)), unknown)
     back = or_else(lambda w, aux, p: floats(conserved(w, aux, p)), unknown)
@@ -48,7 +49,9 @@ def in_primitives(
         a, b, mean = forth((q[0], aux[0], p)), forth((q[1], aux[1], p)), forth((q[2], aux[2], p))
         d, e = forth((q[3], aux[3], p)), forth((q[4], aux[4], p))
         down, up = of_each(minus(b, a), minus(mean, b), minus(d, mean), minus(e, d))
-        return back((plus(mean, 1.0, down), aux[2], p)), back((plus(mean, 1.0, up), aux[2], p))
+        low, high = back((plus(mean, 1.0, down), aux[2], p)), back((plus(mean, 1.0, up), aux[2], p))
+        stands = dot(scaled(0.0, low), high) == 0.0
+        return either(stands, low, q[2]), either(stands, high, q[2])
 
     return edges
 

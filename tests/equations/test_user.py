@@ -10,6 +10,7 @@ from support import (
     TVD,
     assert_threads_change_no_bit,
     controller,
+    means,
     pressure_of,
     problem,
     python,
@@ -256,3 +257,34 @@ def test_an_edit_within_one_process():
     names["K"] = 5.0
     solver.evolve_to_time(solution, 2.0)
     np.testing.assert_allclose(solution.q, 7.0)
+
+
+def test_a_flux_with_its_coefficient_at_the_faces_has_order_five():
+    def carried(q_l, q_r, aux_l, aux_r, p, axis):
+        return (aux_r[0] * q_l[0],), (-aux_r[0] * q_l[0],), aux_r[0]
+
+    def steady(x):
+        return means(lambda x: 2 + sine(x), x)
+
+    def error(cells):
+        solver, solution = problem(Equation(1, riemann=carried), cells, steady, num_aux=1)
+        solution.aux[0] = 1 / (2 + sine(solution.grid.x.nodes[:-1]))
+        solver.evolve_to_time(solution, 0.5)
+        return abs(solution.q[0] - steady(solution.grid.x.centers)).mean()
+
+    assert np.log2(error(40) / error(80)) > 4.7
+
+
+def test_an_edge_beyond_the_domain_of_conserved_leaves_its_cell_flat():
+    law = Equation(
+        1,
+        flux=lambda q, aux, p, axis: q,
+        speeds=lambda q, aux, p, axis: (1, 1),
+        primitive=lambda q, aux, p: (q[0] ** 2,),
+        conserved=lambda w, aux, p: (math.sqrt(w[0]),),
+    )
+    solver, solution = problem(law, 100, lambda x: 1e-3 + np.maximum(sine(x), 0))
+    initial = solution.q.copy()
+    solver.evolve_to_time(solution, 1.0)
+    assert solution.q.sum() == pytest.approx(initial.sum(), rel=1e-13)
+    assert abs(solution.q - initial).mean() < 0.03
