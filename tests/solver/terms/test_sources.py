@@ -205,3 +205,16 @@ def test_dq_src_may_use_qbc_as_scratch():
         return solver.evolve_to_time(solution, 0.2)["numsteps"]
 
     assert steps(np.asarray) == steps(np.copy)
+
+
+@pytest.mark.parametrize("where", ["aux", "problem_data"])
+def test_a_flow_that_advances_more_than_q_gets_a_warning(where):
+    def soak(solver, state, dt):
+        getattr(state, where)[0 if where == "aux" else "u"] += dt * (state.t > 0.1)
+
+    solver, solution = burgers(num_aux=1, step_source=soak)
+    solution.aux[0] = 0
+    with warnings.catch_warnings(action="error"):
+        solver.evolve_to_time(solution, 0.05)
+    with pytest.warns(RuntimeWarning, match="step_source changes aux or problem_data"):
+        solver.evolve_to_time(solution, 0.2)
