@@ -136,9 +136,7 @@ def _momenta(q: Vector, first: float, last: float) -> Vector:
     return bumped(bumped(filled(q[1:], -0.0), 0, first), 1, last)
 
 
-def _shore_edges(
-    behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, p: Any, axis: int
-) -> Any:
+def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, p: Any, axis: int) -> Any:
     """Water no deeper than ``p.dry_depth_`` stays where it is, and feels no force."""
     velocity = _moving(q, p)
     # Dry land has no velocity to offer: to count it as at rest would single out a frame.

@@ -15,6 +15,7 @@ from ..stepping.point import Point
 from ..stepping.stepper import Stepper
 from .errors import breakdown
 from .evaluation import Problem
+from .grid.sides import CUSTOM
 from .options.edits import Copy, Snapshot
 from .options.limits import stable_cfl
 from .options.reading import set_up_values
@@ -220,10 +221,11 @@ class Run:
                     f"{control.method.name} with WENO is unstable above CFL number {stable:.3g}, "
                     "which the fixed step exceeds. Shorten it, or use SSPMSV43 or lim_type = 1."
                 )
-        elif options.dq_src or options.source:
+        elif options.dq_src or options.source or CUSTOM in (*options.bc_lower, *options.bc_upper):
             is_limited = control.h_max < _NO_DT_MAX or control.tolerance or options.dt_fe_limit
             if 0.0 in cfl and not is_limited and options.diffusion is None:
                 self.context.warn(
-                    "With no wave speed, nothing keeps the steps short enough for the source "
-                    "term. Set solver.rtol, solver.dt_max or solver.dt_fe_limit."
+                    "With no wave speed, nothing keeps the steps short enough for a source term "
+                    "or a custom boundary, and a whole event may be missed. Set solver.dt_max or "
+                    "solver.dt_fe_limit; for a smooth source, solver.rtol will do."
                 )

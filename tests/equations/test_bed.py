@@ -268,3 +268,34 @@ def test_a_script_for_classic_needs_only_the_class_and_the_switch(num_dim, monke
     ours = getattr(ssplmm_claw, f"SharpClawSolver{num_dim}D")
     monkeypatch.setattr(pyclaw, f"ClawSolver{num_dim}D", ours)
     assert np.abs(surface(bounds="positive") - expected).sum() < 0.1 * np.abs(expected).sum()
+
+
+def energy_of(solution):
+    h, momenta, bed = solution.q[0], solution.q[1:], solution.aux[0]
+    kinetic = 0.5 * (momenta**2).sum(axis=0) / np.maximum(h, 1e-12)
+    return (kinetic + GRAVITY * h * (bed + 0.5 * h)).sum()
+
+
+def test_a_puddle_on_a_rough_slope_gains_no_energy():
+    bed = np.array([2, 2, 1.8, 1.521, 0.914, 1.068, 0.484, 0.4, 0, 0]) / 50
+    solver, solution = lake(10, lambda x: bed, lambda x: bed + 0.004 * (np.arange(10) == 4))
+    initial = energy_of(solution)
+    assert max(energy_of(solution) for _ in single_steps(solver, solution, 5.0)) <= initial
+
+
+@pytest.mark.parametrize("u", [-0.1, 0.1])
+def test_water_in_a_hollow_comes_to_rest(u):
+    solver, solution = lake(9, lambda x: abs(x - 0.5), lambda x: 0.02)
+    solution.q[1] = u * solution.q[0]
+    solver.evolve_to_time(solution, 5.0)
+    np.testing.assert_allclose(solution.q[:, 4], [0.02, 0], atol=1e-12)
+
+
+def test_an_inflow_to_a_dry_channel_asks_for_a_step_limit():
+    def flood(state, dim, t, qbc, auxbc, num_ghost):
+        qbc[:, :num_ghost] = 0.01 * (abs(t - 30) < 0.1)
+
+    options = {"bc_lower": [BC.custom], "user_bc_lower": flood}
+    solver, solution = lake(20, lambda x: 0, lambda x: 0, **options)
+    with pytest.warns(RuntimeWarning, match="no wave speed.*dt_max"):
+        solver.evolve_to_time(solution, 100.0)

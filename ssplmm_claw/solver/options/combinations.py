@@ -9,6 +9,7 @@ from ...formulas.one_step import RUNGE_KUTTA, OneStep
 from ...kernels.ghost_cells import WALL
 from ...kernels.reconstruction import LIMITERS
 from ..backends.fortran.routines import is_water, riemann_name, routine_name
+from ..grid.sides import CUSTOM
 from ..protocols import State
 from . import OUR_LOOP, Options
 from .checks import require_choice
@@ -111,7 +112,7 @@ def check_boundaries(options: Options, state: State) -> None:
             for axis, condition in enumerate(conditions[: options.num_dim]):
                 where = " (the numbers pyclaw.BC.custom, extrap, periodic and wall)"
                 require_choice(f"{name}[{axis}]", condition, range(4), where)
-                if condition == 0 and getattr(options, f"user_{name}") is None:
+                if condition == CUSTOM and getattr(options, f"user_{name}") is None:
                     raise ValueError(f"solver.{name}[{axis}] is custom: set solver.user_{name}.")
                 if condition == WALL and not prefix:
                     reflected(options, axis, state.num_eqn, name)
