@@ -96,6 +96,8 @@ def _by_value(name: str, value: Any) -> Construct | None:
     symptom = rf"'{name}'|\b{kind}[(']"
     if is_dataclass(value):
         return Construct(f"the dataclass {name}", _NAMED, symptom)
+    if type(value) is type and value.__module__ != "builtins" and value.__base__ is object:
+        return Construct(f"the class {name}", _NAMED, symptom)
     if isinstance(value, dict):
         return Construct(f"the dict {name}", _NAMED, symptom)
     if isinstance(value, (list, set)):

@@ -71,9 +71,12 @@ class SSPMSV(OdeSolver):
         if not isfinite(t0) or isnan(t_bound):
             raise ValueError(f"t0 must be finite and t_bound a number, not {t0} and {t_bound}.")
         super().__init__(fun, t0, y0, t_bound, vectorized, support_complex=True)
-        if h_fe is None and (rtol is not None or atol is not None):
-            h_fe = inf
-        self._ode = Ode(self.fun, h_fe, self.y, t0, t_bound)
+        if h_fe is None and rtol is None and atol is None:
+            raise ValueError(
+                "h_fe must be a positive number or a function: the longest forward Euler step "
+                "that is safe. Give that, or rtol for error control, or both."
+            )
+        self._ode = Ode(self.fun, inf if h_fe is None else h_fe, self.y, t0, t_bound)
         self._first_step = None if first_step is None else positive("first_step", first_step)
         # Dense output holds on to past states, so their arrays cannot be reused.
         method = method_with(steps, order)

@@ -144,6 +144,10 @@ def bounds(q, aux, p, axis):
     return -1, 1
 
 
+class Constants:
+    c = 2.0
+
+
 def refusal(flux):
     """The message without the line that it quotes, which may hold the very pattern to look for."""
     solver, solution = problem(Equation(1, flux=flux, speeds=bounds), 8, sine)
@@ -174,6 +178,8 @@ def refusal(flux):
         (lambda q, aux, p, axis: (times(q[0]),), "times.*a keyword-only argument.*Remove"),
         (lambda q, aux, p, axis: (TRIPLED(q[0]),), "the partial TRIPLED.*a lambda"),
         (lambda q, aux, p, axis: (q[0],) * 1, "arithmetic on a tuple.*each entry"),
+        (lambda q, aux, p, axis: (Constants.c * q[0],), "the class Constants.*NamedTuple"),
+        (lambda q, aux, p, axis: (len(range(p.u)) * q[0],), r"are floats.*int\(p.n\)"),
         (imports, "an import.*Move it"),
         (filled_in, "a list.*Write a tuple"),
         (unpacks, r"\*b = q` is not.*q\[1:\]"),

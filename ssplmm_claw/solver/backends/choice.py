@@ -107,7 +107,7 @@ def _refuse_or_report(context: Context, method: Method, reason: str, remedy: str
     if needs:
         raise ValueError(
             f"{needs[0]} needs the compiled kernels, which cannot serve: {reason}. "
-            f"Do without it, or {remedy}."
+            f"To go on, {remedy}."
         )
     if options.backend == "auto" and context.ranks.rank == 0:
         _log.info(f"Using Clawpack's kernels, not the compiled ones: {reason}.")

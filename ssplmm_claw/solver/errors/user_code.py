@@ -151,6 +151,8 @@ def _explain(error: Exception, role: str, function: Any, state: State) -> None:
         remedy = _sizes(state)
     elif isinstance(error, TypeError) and _Numbers.__name__ in str(error):
         cause, remedy = "p is not a dictionary", "Write p.name for problem_data['name']."
+    elif isinstance(error, TypeError) and re.search("integer.*float|float.*integer", str(error)):
+        remedy = "All numbers in q, aux and p are floats. For a count or an index, write int(p.n)."
     elif not isinstance(error, (NameError, TypeError, AttributeError)):
         return
     where = _place(frames[-1].filename, frames[-1].lineno or 0, frames[-1].name)
@@ -210,6 +212,7 @@ def _sizes(state: State) -> str:
 
 def _first_cause(text: str) -> str:
     """Numba's innermost complaint, which it wraps once for each call that led there."""
+    text = re.sub(r"_[0-9a-f]{16,}", "", text)  # the digests in our copies' names
     lines = [line.strip(" .:") for line in text.splitlines() if line.strip()]
     return next((line for line in lines if not line.startswith("Failed in")), "unsupported")[:200]
 
