@@ -8,7 +8,7 @@ import pytest
 from clawpack import pyclaw
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import TVD, problem, sine, single_steps
+from support import SHARP, TVD, problem, sine, single_steps
 
 import ssplmm_claw
 from ssplmm_claw.examples import beach
@@ -151,21 +151,69 @@ def test_a_ripple_does_not_grow_as_the_flow_gathers_speed(scheme):
     np.testing.assert_allclose(solution.q[1] / solution.q[0], speed, rtol=1e-4)
 
 
-@pytest.mark.parametrize(("before", "after"), [(1.0, 0.3), (0.3, 1.0), (1.0, 0.1)])
-def test_a_step_passes_and_reflects_a_small_wave_as_lamb_found(before, after):
-    height, c_before, c_after = 1e-5, np.sqrt(GRAVITY * before), np.sqrt(GRAVITY * after)
+def surface_after_a_step(cells, before, after):
+    """In units of the wave's height, when it would have gone 0.45 without the step."""
+    height, c_before = 1e-5, np.sqrt(GRAVITY * before)
     solver, solution = lake(
-        1200,
+        cells,
         lambda x: np.where(x < 0.5, -before, -after),
         lambda x: height * hump(2 * x),
         bc=BC.extrap,
     )
     solution.q[1] = c_before * (solution.q[0] + solution.aux[0])
     solver.evolve_to_time(solution, 0.45 / c_before)
-    back, ahead = np.split((solution.q[0] + solution.aux[0]) / height, 2)
-    passed = 2 * c_before / (c_before + c_after)
+    return np.split((solution.q[0] + solution.aux[0]) / height, 2)
+
+
+@pytest.mark.parametrize(("before", "after"), [(1.0, 0.3), (0.3, 1.0), (1.0, 0.1)])
+def test_a_step_passes_and_reflects_a_small_wave_as_lamb_found(before, after):
+    back, ahead = surface_after_a_step(1200, before, after)
+    passed = 2 / (1 + np.sqrt(after / before))
     assert ahead.max() == pytest.approx(passed, abs=3e-3)
     assert back[np.abs(back).argmax()] == pytest.approx(passed - 1, abs=3e-3)
+
+
+@pytest.mark.parametrize("after", [0.3, 0.1])
+def test_a_wave_passes_a_step_at_order_two(after):
+    def error(cells):
+        beyond, slowing = (np.arange(cells // 2) + 0.5) / cells, np.sqrt(after)
+        exact = 2 / (1 + slowing) * hump(2 * (0.05 + beyond / slowing))
+        return abs(surface_after_a_step(cells, 1.0, after)[1] - exact).mean()
+
+    assert np.log2(error(300) / error(600)) > 1.8
+
+
+@pytest.mark.parametrize("scheme", [{}, TVD, SHARP], ids=["WENO", "TVD", "sharp"])
+@pytest.mark.parametrize("cells", [60, (16, 14)])
+@pytest.mark.parametrize("seed", range(3))
+def test_ripples_among_rough_islands_die_away(cells, scheme, seed):
+    random = np.random.default_rng(seed)
+    solver, solution = lake(
+        cells,
+        lambda *x: -0.01 + 0.011 * random.random(x[0].shape),
+        lambda *x: 1e-9 * random.random(x[0].shape),
+        **scheme,
+    )
+    solver.evolve_to_time(solution, 1.0)
+    early = abs(solution.q[1:]).max()
+    solver.evolve_to_time(solution, 60.0)
+    assert abs(solution.q[1:]).max() < early
+
+
+@pytest.mark.parametrize("seed", [13, 45, 184, 276])
+def test_water_thrown_over_rocks_only_loses_energy(seed):
+    """In these, a film runs fast against a sill, where a drag made for slow flow would drive it."""
+    random = np.random.default_rng(seed)
+
+    def noise(x):
+        return 0.05 * random.uniform(-1, 1, x.shape)
+
+    solver, solution = lake(40, noise, noise)
+    slack, least = 1e-4 * GRAVITY * solution.q[0].sum(), energy_of(solution)
+    for t in np.linspace(0.1, 15, 150):
+        solver.evolve_to_time(solution, t)
+        assert energy_of(solution) < least + slack
+        least = min(least, energy_of(solution))
 
 
 def test_a_solitary_wave_runs_up_as_far_as_it_should():
