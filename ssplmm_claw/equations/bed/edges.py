@@ -91,10 +91,11 @@ def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, p: Any
 
 def _echo(h: float, u: float, d_bed: Vector, p: Any) -> float:
     """The speed of the waves between the sides of a hollow, times the share of its water that they
-    enclose. They stop it, as walls would. No flux reaches that water, which would run on for ever.
+    enclose, less the share that is free. They stop it, as walls would: no flux reaches that water,
+    which would run on for ever. A flood up a narrow gully is mostly free, and must not be slowed.
     """
     enclosed = lesser(greater(lesser(-d_bed[0], d_bed[1]), 0.0), h)
-    return enclosed / greater(h, p.dry_depth_) * (abs(u) + sqrt(p.grav * h))
+    return greater(2.0 * enclosed - h, 0.0) / greater(h, p.dry_depth_) * (abs(u) + sqrt(p.grav * h))
 
 
 def _moving(q: Vector, p: Any) -> Vector:
