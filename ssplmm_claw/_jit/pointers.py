@@ -110,6 +110,29 @@ def read_like(_: Any, pointer: Any, pattern: Any) -> Any:
     return pattern(pointer, pattern), build
 
 
+@intrinsic
+def blocks_like(_: Any, start: Any, size: Any, pattern: Any) -> Any:
+    """A pointer to one block of this size for each entry of a tuple, perhaps named or nested."""
+
+    def of_pointers(kind: Any) -> Any:
+        if not isinstance(kind, types.BaseTuple):
+            return start
+        entries = [of_pointers(entry) for entry in kind]
+        return types.BaseTuple.from_types(entries, getattr(kind, "instance_class", None))
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        offsets = (builder.mul(arguments[1], cgutils.intp_t(k)) for k in range(1 << 20))
+
+        def fill(kind: Any) -> Any:
+            if isinstance(kind, types.BaseTuple):
+                return context.make_tuple(builder, kind, [fill(entry) for entry in kind])
+            return builder.gep(arguments[0], [next(offsets)], inbounds=True)
+
+        return fill(signature.return_type)
+
+    return of_pointers(pattern)(start, types.intp, pattern), build
+
+
 @intrinsic(prefer_literal=True)
 def on_the_stack(_: Any, count: Any) -> Any:
     """Room for a constant number of floats, until this function returns."""

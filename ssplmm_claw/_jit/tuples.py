@@ -40,6 +40,65 @@ def floats(_: Any, a: Any) -> Any:
 
 
 @intrinsic
+def flat(_: Any, nested: Any) -> Any:
+    """The numbers of a tuple that may be named or nested, in order."""
+
+    def count(kind: Any) -> int:
+        return sum(map(count, kind)) if isinstance(kind, types.BaseTuple) else 1
+
+    def emit(code: Any, value: Any) -> Any:
+        return [x for each in value for x in emit(code, each)] if type(value) is list else [value]
+
+    return _emitted(vector_type(count(nested)), (nested,), emit)
+
+
+@intrinsic
+def shaped_like(_: Any, pattern: Any, values: Any) -> Any:
+    """The inverse of ``flat``: these floats, as a tuple of the pattern's type."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        entries = iter(cgutils.unpack_tuple(builder, arguments[1], len(values)))
+
+        def fill(kind: Any) -> Any:
+            if isinstance(kind, types.BaseTuple):
+                return context.make_tuple(builder, kind, [fill(entry) for entry in kind])
+            return next(entries)
+
+        return fill(pattern)
+
+    return pattern(pattern, values), build
+
+
+@intrinsic
+def picked(_: Any, a: Any, indices: Any) -> Any:
+    """The entries at these indices."""
+
+    def emit(code: Any, a: Any, indices: Any) -> Any:
+        def entry(index: Any) -> Any:
+            found = a[0]
+            for k, x in enumerate(a):
+                found = code.select(code.fcmp_ordered("==", index, index.type(k)), x, found)
+            return found
+
+        return list(map(entry, indices))
+
+    return _emitted(vector_type(len(indices)), (a, indices), emit)
+
+
+@intrinsic
+def placed(_: Any, a: Any, indices: Any, values: Any) -> Any:
+    """``a``, with these values at these indices."""
+
+    def emit(code: Any, a: Any, indices: Any, values: Any) -> Any:
+        for index, value in zip(indices, values, strict=True):
+            here = [code.fcmp_ordered("==", index, index.type(k)) for k in range(len(a))]
+            a = [code.select(h, value, x) for h, x in zip(here, a, strict=True)]
+        return a
+
+    return _emitted(vector_type(len(a)), (a, indices, values), emit)
+
+
+@intrinsic
 def filled(_: Any, a: Any, value: Any) -> Any:
     """As long as ``a``, with ``value`` throughout."""
     return _emitted(vector_type(len(a)), (a, value), lambda code, a, value: [value] * len(a))
@@ -56,13 +115,13 @@ def scaled(_: Any, factor: Any, a: Any) -> Any:
 
 
 @intrinsic
-def plus(_: Any, a: Any, factor: Any, b: Any) -> Any:
-    """``a + factor * b``."""
+def plus(_: Any, a: Any, b: Any) -> Any:
+    """``a + b``."""
 
-    def emit(code: Any, a: Any, factor: Any, b: Any) -> Any:
-        return [code.fadd(x, code.fmul(factor, y)) for x, y in zip(a, b, strict=True)]
+    def emit(code: Any, a: Any, b: Any) -> Any:
+        return [code.fadd(x, y) for x, y in zip(a, b, strict=True)]
 
-    return _emitted(vector_type(len(a)), (a, factor, b), emit)
+    return _emitted(vector_type(len(a)), (a, b), emit)
 
 
 @intrinsic
@@ -76,7 +135,7 @@ def minus(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def bumped(_: Any, a: Any, index: Any, amount: Any) -> Any:
+def plus_at(_: Any, a: Any, index: Any, amount: Any) -> Any:
     """``a``, with ``amount`` added to the entry at ``index``."""
 
     def emit(code: Any, a: Any, index: Any, amount: Any) -> Any:
@@ -115,7 +174,7 @@ def dot(_: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def size_of(_: Any, a: Any) -> Any:
+def sum_of_abs(_: Any, a: Any) -> Any:
     """The sum of the absolute values."""
 
     def emit(code: Any, a: Any) -> Any:

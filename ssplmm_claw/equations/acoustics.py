@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._jit.tuples import Vector, bumped, filled
+from .._jit.tuples import Vector, filled, plus_at
 from .law import Entry, Function, Law, longitudinal
 
 
@@ -35,7 +35,7 @@ def _fluctuations(
 
 
 def _wave(q: Vector, axis: int, pressure: float, velocity: float) -> Vector:
-    return (pressure,) + bumped(filled(q[1:], -0.0), axis, velocity)
+    return (pressure,) + plus_at(filled(q[1:], -0.0), axis, velocity)
 
 
 def homogeneous(num_dim: int) -> Entry:

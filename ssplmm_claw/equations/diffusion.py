@@ -67,7 +67,7 @@ def law_for(diffusion: Diffusion, size: int) -> DiffusionLaw:
     def at_the_mean(
         w_l: Vector, w_r: Vector, gradient: Any, aux: Vector, p: Any, axis: int, scale: float
     ) -> Vector:
-        return flux(scaled(0.5, plus(w_l, 1.0, w_r)), gradient, aux, p, axis)
+        return flux(scaled(0.5, plus(w_l, w_r)), gradient, aux, p, axis)
 
     return DiffusionLaw(variables, size, at_the_mean, diffusion.diffusivity)
 

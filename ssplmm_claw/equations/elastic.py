@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._jit.elementary import exp, log
-from .._jit.tuples import Vector, bumped, filled, greater
+from .._jit.tuples import Vector, filled, greater, plus_at
 from .law import Entry, Function, Law, longitudinal
 
 _TENTH = float(np.float32(0.1))  # Clawpack's constant is in single precision
@@ -48,7 +48,7 @@ def f_wave_flux(
     volume_l, volume_r = 1.0 / density_l, 1.0 / density_r
     u_l, u_r = q_l[1 + axis] * volume_l, q_r[1 + axis] * volume_r
     leftward = (z_r * (u_r - u_l) + (stress_r - stress_l)) / (z_l + z_r)
-    traction = bumped(filled(q_l[1:], -0.0), axis, -(stress_l + z_l * leftward))
+    traction = plus_at(filled(q_l[1:], -0.0), axis, -(stress_l + z_l * leftward))
     return (-(u_l + leftward),) + traction, greater(z_l * volume_l, z_r * volume_r)
 
 

@@ -5,16 +5,16 @@ from typing import Any
 
 from .._jit.tuples import (
     Vector,
-    bumped,
     dot,
     either,
     greater,
     lesser,
     minus,
     plus,
+    plus_at,
     replaced,
     scaled,
-    size_of,
+    sum_of_abs,
 )
 from .hll import enclosing, fan, hll
 from .law import Entry, Fields, Function, Law
@@ -45,7 +45,7 @@ def _pressure(q: Vector, volume: float, p: Any) -> float:
 
 def _flux(q: Vector, volume: float, p: Any, axis: int) -> Vector:
     u, pressure = q[1 + axis] * volume, _pressure(q, volume, p)
-    return (q[1 + axis],) + bumped(scaled(u, q[1:-1]), axis, pressure) + (u * (q[-1] + pressure),)
+    return (q[1 + axis],) + plus_at(scaled(u, q[1:-1]), axis, pressure) + (u * (q[-1] + pressure),)
 
 
 def roe_average(
@@ -55,7 +55,7 @@ def roe_average(
     volume_l, volume_r = 1.0 / q_l[0], 1.0 / q_r[0]
     left = scaled(volume_l, q_l[1:-1] + (q_l[-1] + _pressure(q_l, volume_l, p),))
     right = scaled(volume_r, q_r[1:-1] + (q_r[-1] + _pressure(q_r, volume_r, p),))
-    mean = plus(left, share_of_right(q_l[0], q_r[0]), minus(right, left))
+    mean = plus(left, scaled(share_of_right(q_l[0], q_r[0]), minus(right, left)))
     c = sqrt((p.gamma - 1.0) * (mean[-1] - 0.5 * dot(mean[:-1], mean[:-1])))
     return mean + (c, 1.0 / c, volume_l)
 
@@ -73,7 +73,7 @@ def sound_waves(slow: float, fast: float, roe: Vector, axis: int) -> Vector:
     """The sum of the two sound waves with these amplitudes."""
     velocity, enthalpy, c = roe[:-4], roe[-4], roe[-3]
     mass, push = slow + fast, c * (fast - slow)
-    momentum = bumped(scaled(mass, velocity), axis, push)
+    momentum = plus_at(scaled(mass, velocity), axis, push)
     return (mass,) + momentum + (mass * enthalpy + push * velocity[axis],)
 
 
@@ -85,16 +85,16 @@ def roe_flux(
     # The whole jump moves with the flow, and the sound waves make up their difference from that.
     drift = lesser(u, 0.0)
     slow, fast = (lesser(u - c, 0.0) - drift) * slow, (lesser(u + c, 0.0) - drift) * fast
-    carried = plus(_flux(q_l, roe[-1], p, axis), drift, jump)
-    return plus(carried, 1.0, sound_waves(slow, fast, roe, axis)), abs(u) + c
+    carried = plus(_flux(q_l, roe[-1], p, axis), scaled(drift, jump))
+    return plus(carried, sound_waves(slow, fast, roe, axis)), abs(u) + c
 
 
 def is_suspect(
     q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
 ) -> bool:
     jump, c = minus(q_r, q_l), roe[-3]
-    slip = size_of(plus(jump[1:-1], -jump[0], roe[:-4]))
-    strength = c * size_of(amplitudes(jump, roe, p, axis)) + slip
+    slip = sum_of_abs(minus(jump[1:-1], scaled(jump[0], roe[:-4])))
+    strength = c * sum_of_abs(amplitudes(jump, roe, p, axis)) + slip
     return may_be_transonic(roe[axis], c, (1.0 + p.gamma) * strength * roe[-1])
 
 
@@ -103,7 +103,7 @@ def transonic(
 ) -> Vector:
     slow, _, fast = amplitudes(minus(q_r, q_l), roe, p, axis)
     u, c = roe[axis], roe[-3]
-    inner = speeds(plus(q_l, 1.0, sound_waves(slow, 0.0, roe, axis)), aux_l, p, axis)[0]
+    inner = speeds(plus(q_l, sound_waves(slow, 0.0, roe, axis)), aux_l, p, axis)[0]
     first, third = entropy_fix(speeds(q_l, aux_l, p, axis)[0], u - c, inner), 0.0
     if u < 0.0:
         inner = speeds(minus(q_r, sound_waves(0.0, fast, roe, axis)), aux_r, p, axis)[1]
@@ -148,7 +148,7 @@ def hllc_flux(
     compression = (contact - u) / (outer - contact)
     drift = contact + contact * compression if outer != 0.0 else u
     push = outer * compression * q[0] * (outer - u) if outer != 0.0 else 0.0
-    momentum = bumped(scaled(drift, q[1:-1]), axis, pressure + push)
+    momentum = plus_at(scaled(drift, q[1:-1]), axis, pressure + push)
     return (drift * q[0],) + momentum + (drift * (q[-1] + pressure) + push * contact,), fastest
 
 
@@ -164,7 +164,7 @@ def basis_at(q: Vector, p: Any) -> Any:
 def split(jump: Vector, basis: Any, axis: int) -> Vector:
     """Δp / c ∓ ρ Δu, around the shears. The entropy wave takes the normal shear's place."""
     velocity, (kinetic, inverse_c, per_heat, _) = basis[:-4], basis[-4:]
-    slip = plus(jump[1:-1], -jump[0], velocity)
+    slip = minus(jump[1:-1], scaled(jump[0], velocity))
     sound = per_heat * (jump[-1] + kinetic * jump[0] - dot(velocity, jump[1:-1]))
     entropy = jump[0] - sound * inverse_c
     return (sound - slip[axis],) + replaced(slip, axis, entropy) + (sound + slip[axis],)
@@ -175,7 +175,7 @@ def join(waves: Vector, basis: Any, axis: int) -> Vector:
     sound, slip = 0.5 * (waves[-1] + waves[0]), 0.5 * (waves[-1] - waves[0])
     mass, slips = waves[1 + axis] + sound * inverse_c, replaced(waves[1:-1], axis, slip)
     energy = per_sound * sound + kinetic * mass + dot(velocity, slips)
-    return (mass,) + plus(slips, mass, velocity) + (energy,)
+    return (mass,) + plus(slips, scaled(mass, velocity)) + (energy,)
 
 
 def is_physical(q: Vector) -> bool:
@@ -192,12 +192,12 @@ def characteristic_edges(offsets: tuple[Function, ...]) -> Function:
         a, b = slow(d1[0], d2[0], d3[0], d4[0])[side], fast(d1[2], d2[2], d3[2], d4[2])[side]
         u = roe[0]
         entropy = contact(d1[1], d2[1], d3[1], d4[1])[side]
-        return plus(sound_waves(a, b, roe, 0), entropy, (1.0, u, 0.5 * u * u))
+        return plus(sound_waves(a, b, roe, 0), scaled(entropy, (1.0, u, 0.5 * u * u)))
 
     def edges(q: Any, aux: Any, p: Any, axis: int) -> tuple[Vector, Vector]:
         down = offset(q, roe_average(q[1], q[2], aux[1], aux[2], p, 0), 0, p)
         up = offset(q, roe_average(q[2], q[3], aux[2], aux[3], p, 0), 1, p)
-        return plus(q[2], 1.0, down), plus(q[2], 1.0, up)
+        return plus(q[2], down), plus(q[2], up)
 
     return edges
 

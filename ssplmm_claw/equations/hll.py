@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._jit.tuples import Vector, greater, lesser, plus, scaled
+from .._jit.tuples import Vector, greater, lesser, minus, plus, scaled
 from .law import Function, Law
 
 _SMALLEST_NORMAL = 2.0**-1022  # speeds fade below it ahead of a front, and have no finite inverse
@@ -24,9 +24,9 @@ def hll_flux(flux: Function) -> Function:
     ) -> Any:
         left, right, share_l, share_r = waves
         # One term for each side, so that round-off in dense gas cannot drain a vacuum.
-        from_l = plus(flux(q_l, aux_l, p, axis), -left, q_l)
-        from_r = plus(flux(q_r, aux_r, p, axis), -right, q_r)
-        return plus(scaled(share_l, from_l), share_r, from_r), greater(right, -left)
+        from_l = minus(flux(q_l, aux_l, p, axis), scaled(left, q_l))
+        from_r = minus(flux(q_r, aux_r, p, axis), scaled(right, q_r))
+        return plus(scaled(share_l, from_l), scaled(share_r, from_r)), greater(right, -left)
 
     return between
 

@@ -99,7 +99,7 @@ def entry_for(equation: Equation) -> Entry:
     def fluctuations(q_l: Any, q_r: Any, aux_l: Any, aux_r: Any, p: Any, axis: int) -> Any:
         amdq, apdq, speed = riemann(q_l, q_r, aux_l, aux_r, p, axis)
         # A speed that is NaN must spoil f, or the search for the largest would drop it.
-        return plus(amdq, 0.0 * speed, q_l), scaled(1.0, apdq), abs(float(speed))
+        return plus(amdq, scaled(0.0 * speed, q_l)), scaled(1.0, apdq), abs(float(speed))
 
     def real_positive(q: Vector, aux: Vector, p: Any) -> Vector:
         return floats(positive(q, aux, p))

@@ -29,8 +29,8 @@ def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> 
         d1, d2 = split(minus(q[1], q[0]), basis, axis), split(minus(mean, q[1]), basis, axis)
         d3, d4 = split(minus(q[3], mean), basis, axis), split(minus(q[4], q[3]), basis, axis)
         down, up = of_each(d1, d2, d3, d4)
-        low, high = plus(mean, 1.0, join(down, basis, axis)), plus(mean, 1.0, join(up, basis, axis))
-        room_l, room_h = plus(low, -_KEPT, mean), plus(high, -_KEPT, mean)
+        low, high = plus(mean, join(down, basis, axis)), plus(mean, join(up, basis, axis))
+        room_l, room_h = minus(low, scaled(_KEPT, mean)), minus(high, scaled(_KEPT, mean))
         stands = is_limited or is_physical(room_l) & is_physical(room_h)
         return either(stands, low, mean), either(stands, high, mean)
 
@@ -49,7 +49,7 @@ def in_primitives(
         a, b, mean = forth((q[0], aux[0], p)), forth((q[1], aux[1], p)), forth((q[2], aux[2], p))
         d, e = forth((q[3], aux[3], p)), forth((q[4], aux[4], p))
         down, up = of_each(minus(b, a), minus(mean, b), minus(d, mean), minus(e, d))
-        low, high = back((plus(mean, 1.0, down), aux[2], p)), back((plus(mean, 1.0, up), aux[2], p))
+        low, high = back((plus(mean, down), aux[2], p)), back((plus(mean, up), aux[2], p))
         stands = dot(scaled(0.0, low), high) == 0.0
         return either(stands, low, q[2]), either(stands, high, q[2])
 

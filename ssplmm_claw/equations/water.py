@@ -6,7 +6,6 @@ from typing import Any
 from .._jit.elementary import exp, log
 from .._jit.tuples import (
     Vector,
-    bumped,
     dot,
     either,
     filled,
@@ -14,9 +13,10 @@ from .._jit.tuples import (
     lesser,
     minus,
     plus,
+    plus_at,
     replaced,
     scaled,
-    size_of,
+    sum_of_abs,
 )
 from .hll import enclosing, fan, hll, hll_flux
 from .law import Entry, Fields, Function, Law
@@ -48,21 +48,21 @@ def velocity_of(q: Vector) -> Vector:
 
 
 def flux_at(q: Vector, u: float, p: Any, axis: int) -> Vector:
-    return bumped(scaled(u, q), 1 + axis, 0.5 * p.grav * q[0] * q[0])
+    return plus_at(scaled(u, q), 1 + axis, 0.5 * p.grav * q[0] * q[0])
 
 
 def roe_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Vector:
     """Roe's velocities and wave speed, the slow and fast waves' amplitudes, and u on the left."""
     inverse = 1.0 / (q_l[0] * q_r[0])
     left, right = scaled(q_r[0] * inverse, q_l[1:]), scaled(q_l[0] * inverse, q_r[1:])
-    velocity = plus(left, share_of_right(q_l[0], q_r[0]), minus(right, left))
+    velocity = plus(left, scaled(share_of_right(q_l[0], q_r[0]), minus(right, left)))
     c, rise = sqrt(0.5 * p.grav * (q_l[0] + q_r[0])), q_r[0] - q_l[0]
     imbalance = (q_r[1 + axis] - q_l[1 + axis] - velocity[axis] * rise) * (1.0 / c)
     return velocity + (c, 0.5 * (rise - imbalance), 0.5 * (rise + imbalance), left[axis])
 
 
 def _gravity_waves(slow: float, fast: float, roe: Vector, axis: int) -> Vector:
-    return (slow + fast,) + bumped(scaled(slow + fast, roe[:-4]), axis, roe[-4] * (fast - slow))
+    return (slow + fast,) + plus_at(scaled(slow + fast, roe[:-4]), axis, roe[-4] * (fast - slow))
 
 
 def roe_flux(
@@ -72,8 +72,8 @@ def roe_flux(
     # The whole jump moves with the flow, and the gravity waves make up their difference from that.
     drift = lesser(u, 0.0)
     slow, fast = (lesser(u - c, 0.0) - drift) * slow, (lesser(u + c, 0.0) - drift) * fast
-    carried = plus(flux_at(q_l, u_l, p, axis), drift, minus(q_r, q_l))
-    return plus(carried, 1.0, _gravity_waves(slow, fast, roe, axis)), abs(u) + c
+    carried = plus(flux_at(q_l, u_l, p, axis), scaled(drift, minus(q_r, q_l)))
+    return plus(carried, _gravity_waves(slow, fast, roe, axis)), abs(u) + c
 
 
 def is_suspect(
@@ -88,7 +88,7 @@ def transonic(
     q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
 ) -> Vector:
     u, (c, slow, fast, _), outer = roe[axis], roe[-4:], speeds(q_l, aux_l, p, axis)[0]
-    inner = plus(q_l, 1.0, _gravity_waves(slow, 0.0, roe, axis))
+    inner = plus(q_l, _gravity_waves(slow, 0.0, roe, axis))
     first, third = entropy_fix(outer, u - c, speeds(inner, aux_l, p, axis)[0]), 0.0
     # Clawpack's two solvers stop looking at different points.
     if not (u > 0.0 if len(q_l) == 3 else outer >= 0.0 and u > c):
@@ -129,7 +129,7 @@ def basis_at(q: Vector, p: Any) -> Any:
 def split(jump: Vector, basis: Any, axis: int) -> Vector:
     """c Δh ∓ h Δu, around the shear if there is one."""
     velocity, c = basis[:-2], basis[-2]
-    slip = plus(jump[1:], -jump[0], velocity)
+    slip = minus(jump[1:], scaled(jump[0], velocity))
     shear = replaced(slip, 0, slip[axis - 1])[:-1]
     return (c * jump[0] - slip[axis],) + shear + (c * jump[0] + slip[axis],)
 
@@ -138,7 +138,7 @@ def join(waves: Vector, basis: Any, axis: int) -> Vector:
     velocity, half_inverse_c = basis[:-2], basis[-1]
     rise = half_inverse_c * (waves[-1] + waves[0])
     slip = replaced(filled(velocity, waves[1]), axis, 0.5 * (waves[-1] - waves[0]))
-    return (rise,) + plus(slip, rise, velocity)
+    return (rise,) + plus(slip, scaled(rise, velocity))
 
 
 def is_physical(q: Vector) -> bool:
@@ -154,11 +154,11 @@ def limit(mean: Vector, low: Vector, high: Vector, aux: Vector, p: Any) -> tuple
 
 def _limited(mean: Vector, offset: Vector, p: Any) -> Vector:
     h, rise = mean[0], offset[0]
-    slip = plus(offset[1:], -rise / h, mean[1:])
+    slip = plus(offset[1:], scaled(-rise / h, mean[1:]))
     # The depth needed to carry that slip must fit in the edge, and in the interior.
     needed = greater(abs(slip[0]), abs(slip[-1])) / (_VELOCITY_RANGE * sqrt(p.grav * h))
     loss = greater(needed - rise, _INTERIOR * (needed + rise))
-    return plus(mean, (1.0 - _KEPT) * h / greater(loss, (1.0 - _KEPT) * h), offset)
+    return plus(mean, scaled((1.0 - _KEPT) * h / greater(loss, (1.0 - _KEPT) * h), offset))
 
 
 def friction(num_dim: int) -> tuple[Function, Function]:
@@ -173,7 +173,7 @@ def friction(num_dim: int) -> tuple[Function, Function]:
         share = 2.0 / (1.0 + sqrt(1.0 + 4.0 * drag * exp(-7.0 / 3.0 * log(greater(h, 1e-130)))))
         return (h,) + scaled(share, momentum) + q[end:]
 
-    return slowed, lambda q: size_of(q[1:end]) == 0.0
+    return slowed, lambda q: sum_of_abs(q[1:end]) == 0.0
 
 
 def _entry(plain: Law) -> Entry:

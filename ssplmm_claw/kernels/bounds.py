@@ -17,7 +17,7 @@ from numba import types
 
 from .._jit import VECTOR
 from .._jit.pointers import at, bits_of, from_bits, read, read_like, start_of, write
-from .._jit.tuples import Vector, bumped, filled, greater, lesser, minus, plus, size_of
+from .._jit.tuples import Vector, filled, greater, lesser, minus, plus, plus_at, scaled, sum_of_abs
 from .._types import Array
 from .rows import Layout
 
@@ -92,8 +92,8 @@ def limit_to_positive(positive: Any, may_vanish: bool) -> Any:
         theta, at_mean = 1.0, positive(mean, aux, p)
         for k in range(len(at_mean)):
             # The quantity is concave, so its chord is a safe guide.
-            outer = positive(plus(mean, theta, offset), aux, p)[k]
-            inner = positive(plus(mean, _INTERIOR * theta, offset), aux, p)[k]
+            outer = positive(plus(mean, scaled(theta, offset)), aux, p)[k]
+            inner = positive(plus(mean, scaled(_INTERIOR * theta, offset)), aux, p)[k]
             spare, loss = (1.0 - _KEPT) * at_mean[k], at_mean[k] - lesser(outer, inner)
             # To flatten a cell for round-off would cost the order wherever a bound is met.
             harmless = greater(round_off(mean, aux, p, k), spare)
@@ -107,7 +107,7 @@ def limit_to_positive(positive: Any, may_vanish: bool) -> Any:
             theta = lesser(share(mean, down, aux, p), share(mean, up, aux, p))
         except Exception:
             theta = 0.0
-        return plus(mean, theta, down), plus(mean, theta, up)
+        return plus(mean, scaled(theta, down)), plus(mean, scaled(theta, up))
 
     return limit
 
@@ -160,14 +160,14 @@ def _greatest_sizes(u: Array, like: Vector) -> Vector:
         size = 0.0
         for i in range(k, u.size, len(like)):
             size = greater(abs(u[i]), size)
-        sizes = bumped(sizes, k, size)
+        sizes = plus_at(sizes, k, size)
     return sizes
 
 
 def _without_round_off(rate: Vector, sizes: Vector, h: float) -> Vector:
     for k in range(len(rate)):
         if h * abs(rate[k]) <= _ULP * sizes[k] + _UNDERFLOW:
-            rate = bumped(rate, k, -rate[k])
+            rate = plus_at(rate, k, -rate[k])
     return rate
 
 
@@ -181,7 +181,7 @@ def search(positive: Any, may_vanish: bool, layout: Layout, pattern: Any) -> Any
         for i in range(u.size // num_eqn):
             q = read(at(start_of(u), i * num_eqn), 1, num_eqn)
             medium = read(at(start_of(aux), i * num_aux), 1, num_aux)
-            if not is_inside(q, medium, p) and size_of(q) < inf:
+            if not is_inside(q, medium, p) and sum_of_abs(q) < inf:
                 return i
         return -1
 
@@ -210,7 +210,7 @@ def _test_of_step(positive: Any, may_vanish: bool) -> Any:
     round_off = _round_off(positive, may_vanish, _STEP_ERROR)
 
     def stays_inside(q: Vector, h: float, rate: Vector, aux: Vector, p: Any) -> bool:
-        inside, later = True, plus(q, h, rate)
+        inside, later = True, plus(q, scaled(h, rate))
         try:
             values = positive(later, aux, p)
             for k in range(len(values)):
@@ -231,7 +231,7 @@ def _round_off(positive: Any, may_vanish: bool, error: float) -> Any:
         total = 0.0
         if may_vanish:
             for j in range(len(q)):
-                moved = positive(bumped(q, j, error * q[j]), aux, p)
+                moved = positive(plus_at(q, j, error * q[j]), aux, p)
                 total += abs(moved[k] - positive(q, aux, p)[k])
         return total
 

@@ -20,7 +20,7 @@ from .._jit.pointers import (
     start_of,
     write,
 )
-from .._jit.tuples import Vector, bumped, floats, greater, minus, or_else, plus, scaled
+from .._jit.tuples import Vector, floats, greater, minus, or_else, plus, plus_at, scaled
 from .._types import Array, Function
 from .plan import Table
 from .rows import ROW, TILE, Layout, largest
@@ -117,7 +117,7 @@ def source_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
         for i in range(n):
             q, place = read(at(u, i * num_eqn), 1, num_eqn), at(f, i * num_eqn)
             rate = rate_at(q, read(at(aux, i * num_aux), 1, num_aux), p, x[i], rest)
-            write(place, 1, plus(read(place, 1, num_eqn), 1.0, rate))
+            write(place, 1, plus(read(place, 1, num_eqn), rate))
             _keep_largest(at(tally, i), q + rate)
 
     return add_source
@@ -154,8 +154,8 @@ def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) ->
                 q = read(at(u, i * num_eqn), 1, num_eqn)
                 medium = read(at(aux, i * num_aux), 1, num_aux)
                 share = _fullness(q, moves) if given[moved] else 1.0
-                q = bumped(q, moved, share * given[moved])
-                after = rate_at(bumped(q, moved, share * moves[moved]), medium, p, x[i], rest)
+                q = plus_at(q, moved, share * given[moved])
+                after = rate_at(plus_at(q, moved, share * moves[moved]), medium, p, x[i], rest)
                 change = minus(after, rate_at(q, medium, p, x[i], rest))
                 for k in range(num_eqn):
                     size, lane = abs(change[k]) / share, (moved * num_eqn + k) * ROW + i

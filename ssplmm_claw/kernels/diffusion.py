@@ -173,7 +173,7 @@ def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
         return minus(read(at(cell, distance), ROW, size), read(at(cell, -distance), ROW, size))
 
     def derivative(left: Pointer, right: Pointer, distance: int, is_across: bool) -> Vector:
-        along = scaled(0.25, plus(centred(left, distance), 1.0, centred(right, distance)))
+        along = scaled(0.25, plus(centred(left, distance), centred(right, distance)))
         return either(is_across, minus(read(right, ROW, size), read(left, ROW, size)), along)
 
     def through(
@@ -185,7 +185,7 @@ def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
             scaled(scale[2], derivative(left, right, z, axis == 2)),
         )[:num_dim]
         aux_l = read(at(left, size * ROW), ROW, num_aux)
-        aux = scaled(0.5, plus(aux_l, 1.0, read(at(right, size * ROW), ROW, num_aux)))
+        aux = scaled(0.5, plus(aux_l, read(at(right, size * ROW), ROW, num_aux)))
         w_l, w_r = read(left, ROW, size), read(right, ROW, size)
         flux = guarded((w_l, w_r, gradient, aux, p, axis, scale[axis]))
         is_open = left[row - ROW] * right[row - ROW]
@@ -206,11 +206,11 @@ def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
         p = read_like(given, pattern)
         for i in range(n):
             cell, rate = at(cells, i), read(at(f, i * num_eqn), 1, num_eqn)
-            rate = plus(rate, scale[0], gain(cell, x, p, np.intp(0), scale))
+            rate = plus(rate, scaled(scale[0], gain(cell, x, p, np.intp(0), scale)))
             if y:
-                rate = plus(rate, scale[1], gain(cell, y, p, np.intp(1), scale))
+                rate = plus(rate, scaled(scale[1], gain(cell, y, p, np.intp(1), scale)))
             if z:
-                rate = plus(rate, scale[2], gain(cell, z, p, np.intp(2), scale))
+                rate = plus(rate, scaled(scale[2], gain(cell, z, p, np.intp(2), scale)))
             write(at(f, i * num_eqn), 1, rate)
             check[i] += dot(scaled(0.0, rate), rate)
 

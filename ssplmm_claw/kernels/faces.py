@@ -70,7 +70,7 @@ def face_loop(law: Any, layout: Layout, direction: int, pattern: Any) -> Any:
                     extra = correction(*face)
                     for side in range(sides):
                         place = at(flux, side * num_eqn * ROW + i)
-                        write(place, ROW, plus(read(place, ROW, num_eqn), 1.0, extra))
+                        write(place, ROW, plus(read(place, ROW, num_eqn), extra))
 
     return faces
 
@@ -88,7 +88,7 @@ def _solver(law: Any) -> Any:
 
     def second_solve(low: Any, high: Any, mean: Any, aux: Any, p: Any, axis: int) -> Any:
         amdq, apdq, _ = riemann(low, high, aux, aux, p, axis)
-        return plus(amdq, 1.0, apdq)
+        return plus(amdq, apdq)
 
     interior = law.interior or second_solve
 

@@ -35,11 +35,11 @@ def store(
             if along:
                 rate = scaled(scale[0], gain(at(x, i), at(x, i + 1)))
             if across:
-                rate = plus(rate, scale[1], gain(at(below, i), at(above, i)))
+                rate = plus(rate, scaled(scale[1], gain(at(below, i), at(above, i))))
             if has_capacity:
                 rate = scaled(1.0 / cells[capacity + i], rate)
             if adds:
-                rate = plus(rate, 1.0, read(at(f, i * step), 1, num_eqn))
+                rate = plus(rate, read(at(f, i * step), 1, num_eqn))
             write(at(f, i * step), 1, rate)
             check[i] += dot(scaled(0.0, q), rate)
 

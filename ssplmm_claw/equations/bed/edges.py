@@ -5,15 +5,15 @@ from typing import Any
 
 from ..._jit.tuples import (
     Vector,
-    bumped,
     either,
     filled,
     greater,
     lesser,
     minus,
     plus,
+    plus_at,
     scaled,
-    size_of,
+    sum_of_abs,
 )
 from ..law import Function
 
@@ -39,19 +39,22 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
 
     def edges(q: Any, aux: Any, p: Any, axis: int) -> tuple[Vector, Vector]:
         mean, d_depth, d_bed = q[2], component(q, 0), component(aux, 0)
-        d_surface, velocity = plus(d_depth, 1.0, d_bed), _moving(mean, p)
+        d_surface, velocity = plus(d_depth, d_bed), _moving(mean, p)
         level = of_depth(*d_surface)
         depth = minus(level, of_depth(*d_bed))
-        first = of_first(*plus(component(q, 1), -velocity[0], d_depth))
-        last = of_last(*plus(component(q, len(mean) - 1), -velocity[-1], d_depth))
-        first, last = plus(first, velocity[0], depth), plus(last, velocity[-1], depth)
+        first = of_first(*minus(component(q, 1), scaled(velocity[0], d_depth)))
+        last = of_last(*minus(component(q, len(mean) - 1), scaled(velocity[-1], d_depth)))
+        first, last = (
+            plus(first, scaled(velocity[0], depth)),
+            plus(last, scaled(velocity[-1], depth)),
+        )
         low = (depth[0],) + _momenta(mean, first[0], last[0]) + (0.0, level[0])
         high = (depth[1],) + _momenta(mean, first[1], last[1]) + (0.0, level[1])
         flat = mean + (0.0, mean[0])
-        low, high = plus(flat, 1.0, low), plus(flat, 1.0, high)
+        low, high = plus(flat, low), plus(flat, high)
         least = lesser(lesser(lesser(q[0][0], q[1][0]), lesser(q[3][0], q[4][0])), mean[0])
         most = greater(greater(greater(q[0][0], q[1][0]), greater(q[3][0], q[4][0])), mean[0])
-        is_deep = (_SHORE * least > most) | (_SHORE * size_of(d_surface) < least)
+        is_deep = (_SHORE * least > most) | (_SHORE * sum_of_abs(d_surface) < least)
         is_deep &= least > p.dry_depth_
         is_deep &= greater(abs(depth[0]), abs(depth[1])) < _MOST_CHANGE * mean[0]
         # Both are computed, since a branch would keep the loop scalar.
@@ -63,7 +66,7 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
 
 def _momenta(q: Vector, first: float, last: float) -> Vector:
     """As many of the two as q has momenta."""
-    return bumped(bumped(filled(q[1:], -0.0), 0, first), 1, last)
+    return plus_at(plus_at(filled(q[1:], -0.0), 0, first), 1, last)
 
 
 def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, p: Any, axis: int) -> Any:
@@ -79,13 +82,13 @@ def _shore_edges(behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, p: Any
     h, dh = wet * q[0], wet * _minmod(*d_depth)
     # No steeper than the depth and the bed together. Or the water in a hollow would be tilted
     # against a sill that is tilted too, and would gather speed without ever leaving.
-    rise = 0.5 * wet * _minmod(_minmod(*plus(d_depth, 1.0, d_bed)), dh + _minmod(*d_bed))
+    rise = 0.5 * wet * _minmod(_minmod(*plus(d_depth, d_bed)), dh + _minmod(*d_bed))
     echo = _echo(h, velocity[axis], d_bed, p)
     h_low, h_high = h - 0.5 * dh, h + 0.5 * dh
     # The two edges' momenta average to the cell's, or a draining cell would be left with the rest.
     spread = scaled(0.5 * h_low * h_high / greater(h, p.dry_depth_), _momenta(q, first, last))
     low = (h_low,) + minus(scaled(h_low, velocity), spread) + (echo, q[0] - rise)
-    high = (h_high,) + plus(spread, h_high, velocity) + (echo, q[0] + rise)
+    high = (h_high,) + plus(spread, scaled(h_high, velocity)) + (echo, q[0] + rise)
     return low, high
 
 

@@ -3,7 +3,7 @@
 from math import nan
 from typing import Any
 
-from ..._jit.tuples import Vector, bumped, filled, greater, minus, plus, scaled
+from ..._jit.tuples import Vector, filled, greater, minus, plus, plus_at, scaled
 from .. import water
 
 
@@ -19,12 +19,12 @@ def f_waves(
     """Clawpack's solver, which is not well balanced in SharpClaw and has no dry interfaces."""
     (h_l, v_l, f_l), (h_r, v_r, f_r) = _wet_state(q_l, p, axis), _wet_state(q_r, p, axis)
     slowest, fastest, inverse = outer
-    jump = bumped(minus(f_r, f_l), 1 + axis, 0.5 * p.grav * (h_l + h_r) * (aux_r[0] - aux_l[0]))
+    jump = plus_at(minus(f_r, f_l), 1 + axis, 0.5 * p.grav * (h_l + h_r) * (aux_r[0] - aux_l[0]))
     slow = _f_wave((fastest * jump[0] - jump[1 + axis]) * inverse, slowest, v_l, axis)
     fast = _f_wave((jump[1 + axis] - slowest * jump[0]) * inverse, fastest, v_r, axis)
     shear = minus(minus(jump, slow), fast)
-    amdq = plus(scaled(_leftward(slowest), slow), _leftward(fastest), fast)
-    amdq = plus(amdq, _leftward(slowest + fastest), shear)
+    amdq = plus(scaled(_leftward(slowest), slow), scaled(_leftward(fastest), fast))
+    amdq = plus(amdq, scaled(_leftward(slowest + fastest), shear))
     return amdq, minus(jump, amdq), greater(-slowest, fastest)
 
 
@@ -40,7 +40,7 @@ def _wet_state(q: Vector, p: Any, axis: int) -> Any:
 
 
 def _f_wave(strength: float, speed: float, velocity: Vector, axis: int) -> Vector:
-    return scaled(strength, (1.0,) + bumped(velocity, axis, speed - velocity[axis]))
+    return scaled(strength, (1.0,) + plus_at(velocity, axis, speed - velocity[axis]))
 
 
 def _leftward(speed: float) -> float:

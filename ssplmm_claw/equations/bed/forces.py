@@ -3,7 +3,7 @@
 from math import sqrt
 from typing import Any
 
-from ..._jit.tuples import Vector, bumped, filled, greater, lesser, scaled
+from ..._jit.tuples import Vector, filled, greater, lesser, plus_at, scaled
 from .. import water
 from ..hll import enclosing
 from ..law import Function
@@ -23,8 +23,8 @@ def hydrostatic(flat_flux: Function) -> Function:
         lean, drag = _lean_and_drag(q_l, q_r, waves, p, axis)
         on_l = lean * drawn_l + drag * _share_below(e_r[0], q_r[0], p)
         on_r = lean * drawn_r - drag * _share_below(e_l[0], q_l[0], p)
-        amdq = bumped(flux, 1 + axis, on_l - 0.5 * p.grav * q_l[0] * q_l[0])
-        apdq = bumped(scaled(-1.0, flux), 1 + axis, on_r + 0.5 * p.grav * q_r[0] * q_r[0])
+        amdq = plus_at(flux, 1 + axis, on_l - 0.5 * p.grav * q_l[0] * q_l[0])
+        apdq = plus_at(scaled(-1.0, flux), 1 + axis, on_r + 0.5 * p.grav * q_r[0] * q_r[0])
         return amdq, apdq, greater(greater(e_l[-2], e_r[-2]), speed)
 
     return riemann
@@ -40,7 +40,7 @@ def _above(q: Vector, step: float, p: Any, axis: int) -> tuple[Vector, float]:
     most = h * greater(abs(velocity[axis]), sqrt(p.grav * h))
     discharge, momenta = greater(-most, lesser(most, q[1 + axis])), scaled(h, velocity)
     drawn = most / abs(velocity[axis]) if abs(q[1 + axis]) > most else q[0] if h > 0.0 else 0.0
-    return (h,) + bumped(momenta, axis, discharge - momenta[axis]), drawn - h
+    return (h,) + plus_at(momenta, axis, discharge - momenta[axis]), drawn - h
 
 
 def _lean_and_drag(q_l: Vector, q_r: Vector, waves: Vector, p: Any, axis: int) -> Vector:
@@ -63,4 +63,4 @@ def surface_slope(low: Vector, high: Vector, mean: Vector, aux: Vector, p: Any, 
     """g ∫ h η_x dx over the cell: zero if the surface is level, and exact on a flat bed."""
     h, bulge = mean[0], (low[-1] - mean[0]) + (high[-1] - mean[0])
     force = p.grav * (h * (high[-1] - low[-1]) + 0.5 * (high[0] - low[0]) * bulge)
-    return bumped(filled(mean, -0.0), 1 + axis, force + 2.0 * low[-2] * mean[1 + axis])
+    return plus_at(filled(mean, -0.0), 1 + axis, force + 2.0 * low[-2] * mean[1 + axis])
