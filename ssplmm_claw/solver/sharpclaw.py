@@ -24,6 +24,7 @@ from .backends.fortran.global_state import GlobalState
 from .backends.laws import entry_of
 from .context import Context
 from .errors.convexity import warn_if_not_convex
+from .errors.fractions import warn_if_fractions_drift
 from .grid import gauges
 from .grid.ghosts import OnDemand
 from .grid.problem_data import ProblemData
@@ -320,6 +321,7 @@ class _Multistep(stock.SharpClawSolver):
         if problem.backend.name == "clawpack":
             warn_of_units(context)
         warn_if_not_convex(context)
+        warn_if_fractions_drift(context)
         state.set_num_ghost(self.num_ghost)
         if (problem.backend.reads_state or options.step_source) and context.ranks.size == 1:
             context.ghosts.allocate(self, state)  # callbacks may look at qbc and auxbc

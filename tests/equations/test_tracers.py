@@ -265,3 +265,24 @@ def test_an_inflow_below_zero_is_named():
     solver, solution = problem("shallow_roe_with_efix_1D", 20, river, **options)
     with pytest.raises(StepError, match=r"q\[2\]/q\[0\] within .* in cell 0 .* boundary"):
         solver.evolve_to_time(solution, 1)
+
+
+@pytest.mark.parametrize(
+    ("intervals", "total", "drifts"),
+    [
+        ([(0, 1)] * 3, 1, True),
+        ([(0, np.inf)] * 2, 1, True),
+        ([(0, 1)] * 2, 1, False),
+        ([(0, 1)] * 3, 0.9, False),
+    ],
+)
+def test_fractions_that_will_not_keep_their_sum_get_a_notice(intervals, total, drifts, recwarn):
+    def data(x):
+        shares = np.random.default_rng(0).random((len(intervals), 8)).repeat(5, axis=1) ** 4
+        return [*gas(1 + square(x), 1, 1), *(total * (1 + square(x)) * shares / shares.sum(axis=0))]
+
+    solver, solution = problem("euler_with_efix_1D", 40, data, bounds="positive", tracers=intervals)
+    solver.evolve_to_time(solution, 0.3)
+    assert sum("one minus the others" in str(each.message) for each in recwarn) == drifts
+    if total == 1:
+        assert (abs(solution.q[3:].sum(axis=0) / solution.q[0] - 1).max() > 1e-12) == drifts
