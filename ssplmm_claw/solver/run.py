@@ -23,6 +23,7 @@ from .protocols import Solution
 
 _NO_DT_MAX = 1e99  # PyClaw's default
 _EDITS_IN_A_ROW = 20
+_SHORT_STEP = 0.1  # of a call's length
 
 
 @dataclass
@@ -75,7 +76,7 @@ class Run:
                 self._update_status(first_row)
             if self._any_gauges:
                 self.problem.settle()
-            self._warn_of_risks(first_row)
+            self._warn_of_risks(first_row, None if tend is None else tend - t_start)
             if scheme and not scheme.equals(set_up_values(context.solver)):
                 context.warn(
                     "before_step has changed the scheme, which takes effect only at the next call. "
@@ -211,7 +212,7 @@ class Run:
             status["dtmax"] = max(status["dtmax"], max(h))
             status["cflmax"] = max(status["cflmax"], max(history._since(first_row, "cfl")))
 
-    def _warn_of_risks(self, first_row: int) -> None:
+    def _warn_of_risks(self, first_row: int, duration: float | None) -> None:
         control, options = self.control, self.context.options
         cfl = self.stepper.history._since(first_row, "cfl")
         if control.h_fixed is not None:
@@ -223,7 +224,11 @@ class Run:
                 )
         elif options.dq_src or options.source or CUSTOM in (*options.bc_lower, *options.bc_upper):
             is_limited = control.h_max < _NO_DT_MAX or control.tolerance or options.dt_fe_limit
-            if 0.0 in cfl and not is_limited and options.diffusion is None:
+            # Diffusion may keep the steps short, but not where it is weak or vanishes.
+            short = options.dt_initial if duration is None else _SHORT_STEP * duration
+            longest = 0.0 if options.diffusion is None else short
+            steps = zip(cfl, self.stepper.history._since(first_row, "h_fe"), strict=True)
+            if not is_limited and any(c == 0.0 and h_fe > longest for c, h_fe in steps):
                 self.context.warn(
                     "With no wave speed, nothing keeps the steps short enough for a source term "
                     "or a custom boundary, and a whole event may be missed. Set solver.dt_max or "
