@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from dataclasses import astuple
 from numbers import Real
 from typing import Any
 
@@ -73,7 +74,8 @@ def settings_of(options: Options) -> dict[str, Any]:
     settings = {}
     for name, value in options.recorded(SETTING).items():
         if type(value) is NavierStokes:
-            settings[name] = f"NavierStokes({float(value.viscosity)}, {float(value.prandtl)})"
+            numbers = [float(each) for each in astuple(value) if each is not None]
+            settings[name] = f"NavierStokes{tuple(numbers)}"
         elif value is None or isinstance(value, (Real, list, tuple)):
             with suppress(ValueError):  # a slice in reflect_index
                 settings[name] = as_json(value)

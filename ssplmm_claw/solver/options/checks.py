@@ -117,7 +117,7 @@ def yes_or_no(text: str) -> Any:
 
 
 def numbers_or_gas(text: str) -> Any:
-    """Also reads ``NavierStokes(0.1, prandtl=0.7)``."""
+    """Also reads ``NavierStokes(0.1, prandtl=0.7, schmidt=1)``."""
     if not (call := re.fullmatch(r"(?:ssplmm_claw\.)?NavierStokes\((.*)\)", text)):
         return literal(text)
     words = [word.replace(" ", "").rpartition("=") for word in call[1].split(",")]
@@ -125,4 +125,4 @@ def numbers_or_gas(text: str) -> Any:
     try:
         return NavierStokes(*(literal(value) for name, _, value in words if not name), **named)
     except TypeError:
-        raise ValueError(f"write NavierStokes(viscosity, prandtl), not {text}") from None
+        raise ValueError(f"write NavierStokes(viscosity, prandtl, schmidt), not {text}") from None

@@ -52,11 +52,12 @@ class Diffusive(Term):
         context, state, given = self.context, self.context.state, self.context.options.diffusion
         self._per_diffusivity = _rate_per_diffusivity(context)
         if isinstance(given, NavierStokes):
-            context.data.of_options.update(viscosity_=given.viscosity, prandtl_=given.prandtl)
+            context.data.of_options.update(given._numbers)
         elif not isinstance(given, Diffusion):
             self._take_numbers(given)
         functions = laws.functions_of(given) if isinstance(given, Diffusion) else {}
-        if (kind := given if functions else type(given)) is self._compiled_for:
+        kind = given if functions else (type(given), getattr(given, "schmidt", None) is None)
+        if kind == self._compiled_for:
             return
         user_code.try_out(functions, context)
         self._law = law = self._law_for(given)
@@ -154,8 +155,9 @@ class Diffusive(Term):
     def _law_for(self, given: Any) -> DiffusionLaw:
         context, state, rp = self.context, self.context.state, self.context.options.rp
         if isinstance(given, NavierStokes):
-            _check_gas(context)
-            return laws.law_for(viscous_gas(state.num_dim, state.num_eqn), 4)
+            _check_gas(context, given)
+            tracers = 0 if given.schmidt is None else context.options.num_tracers
+            return laws.law_for(viscous_gas(state.num_dim, state.num_eqn, tracers), 4 + tracers)
         if isinstance(given, Diffusion):
             return laws.law_for(given, user_code.count_of_variables(given.variables, context))
         return laws.by_numbers(self._ratios(), is_water(rp), has_bed(rp) and state.num_aux > 0)
@@ -191,7 +193,15 @@ def _rate_per_diffusivity(context: Context) -> float:
     return rate
 
 
-def _check_gas(context: Context) -> None:
+def _share_of_the_bound(context: Context) -> float:
+    """A fixed step is the user's own choice, and Runge–Kutta steps keep a margin anyway."""
+    method = chosen_method(context.options.time_integrator)
+    if method is None or not context.options.dt_variable:
+        return 1.0
+    return diffusive_share(method.steps, method.order)
+
+
+def _check_gas(context: Context, gas: NavierStokes) -> None:
     options, state = context.options, context.state
     name, count = riemann_name(options.rp), state.num_dim + 2
     is_gas = state.num_eqn - options.num_tracers >= count and (name is None or "euler" in name)
@@ -202,4 +212,9 @@ def _check_gas(context: Context) -> None:
             "NavierStokes needs an ideal gas, with problem_data['gamma'] and q = (density, one "
             "momentum for each dimension, energy). For another equation, give numbers or a "
             "Diffusion of your own."
+        )
+    if gas.schmidt is not None and state.num_eqn > count and options.tracers is None:
+        raise ValueError(
+            f"NavierStokes' schmidt acts on solver.tracers, and q[{count}] is not one of them. "
+            "Carry it that way, with a Riemann solver that has no tracer of its own."
         )

@@ -248,6 +248,8 @@ def test_the_runner_points_out_a_near_miss(capsys):
 def test_the_runner_reads_navier_stokes():
     settings, _ = split_words(["solver.diffusion=NavierStokes(1e-3, prandtl=inf)"])
     assert settings["diffusion"] == ssplmm_claw.NavierStokes(1e-3, np.inf)
+    settings, _ = split_words(["solver.diffusion=NavierStokes(1e-3, schmidt=0.7)"])
+    assert settings["diffusion"] == ssplmm_claw.NavierStokes(1e-3, 0.72, 0.7)
     with pytest.raises(ValueError, match="viscosity, prandtl"):
         split_words(["solver.diffusion=NavierStokes(mu=1)"])
 
