@@ -1,4 +1,4 @@
-"""Linear stability of a method at constant steps, with the upwind scheme that WENO tends to."""
+"""Linear stability of a method at constant steps: with WENO's upwind scheme, and with diffusion."""
 
 from functools import cache
 
@@ -10,15 +10,14 @@ from .names import method_with
 
 # Order 2 amplifies the longest waves a little at any CFL number, so "stable" needs a tolerance.
 _GROWTH_PER_STEP = 1e-6
+# A method that is unstable this far beyond diffusion's bound takes this share of it.
+_BEYOND, _SHARE = 1.05, 0.9
 
 
 @cache
 def weno_cfl_limit(steps: int, order: int, weno_order: int) -> float:
     """The largest stable CFL number, summed over directions (von Neumann analysis)."""
-    step = method_with(steps, order).at_constant_steps()
-    alpha, beta = np.zeros((2, steps))
-    alpha[list(step[2])], beta[list(step[2])] = step[3:]
-
+    alpha, beta = _coefficients(steps, order)
     symbol = _upwind_symbol(weno_order)
     stable, unstable = 0.0, 1.0
     for _ in range(11):
@@ -28,6 +27,25 @@ def weno_cfl_limit(steps: int, order: int, weno_order: int) -> float:
         else:
             unstable = cfl
     return stable
+
+
+@cache
+def diffusive_share(steps: int, order: int) -> float:
+    """The share of diffusion's bound on h_FE at which the method damps every mode.
+
+    At the bound itself, forward Euler only flips a checkerboard, and some methods do no better.
+    """
+    checkerboard = -2.0 * method_with(steps, order).ssp_coefficient
+    modes = np.linspace(0.5 * checkerboard, _BEYOND * checkerboard, 12, dtype=np.complex128)
+    return 1.0 if _roots_in_disc(*_coefficients(steps, order), modes) else _SHARE
+
+
+def _coefficients(steps: int, order: int) -> tuple[Array, Array]:
+    """alpha and beta, oldest first."""
+    step = method_with(steps, order).at_constant_steps()
+    alpha, beta = np.zeros((2, steps))
+    alpha[list(step[2])], beta[list(step[2])] = step[3:]
+    return alpha, beta
 
 
 def _upwind_symbol(order: int) -> NDArray[np.complex128]:

@@ -5,30 +5,32 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Array
 from ...equations import diffusion as laws
 from ...equations.diffusion import Diffusion, DiffusionLaw
 from ...equations.navier_stokes import NavierStokes, viscous_gas
 from ...equations.user import Equation
+from ...formulas.stability import diffusive_share
 from ...kernels.diffusion import Divergence
 from ...kernels.ghost_cells import WALL
 from ...kernels.rows import Layout
-from ...stepping.errors import NotFiniteError, StepError
+from ...stepping.errors import NotFiniteError
 from ...stepping.point import Limit, Point
 from ..backends.fortran.routines import has_bed, is_water, riemann_name
 from ..context import Context
-from ..errors import breakdown, every_cell, stability, user_code
-from ..options.combinations import reflected
+from ..errors import breakdown, every_cell, user_code
+from ..errors.diffusivity import Audit, Measured
+from ..options.combinations import chosen_method, reflected
 from .term import Term
 
 _MUCH_SHORTER = 10.0
 _ROUND_OFF = 1e-12  # of the greatest diffusivity: how far below zero another may be
-# Eigenvalues times h_FE. Forward Euler is stable down to -2.
-_UNSTABLE, _GROWING = -2.4, 0.05
+_NOT_MEASURED = Measured()
 
 
 class Diffusive(Term):
-    """Tallies the waves' 1 / h_FE, the greatest diffusivity, and how negative the least is."""
+    """Tallies the waves' 1 / h_FE, the greatest diffusivity, how negative the least is, and what
+    has been ``Measured`` of a user's own.
+    """
 
     option = "diffusion"
 
@@ -44,13 +46,14 @@ class Diffusive(Term):
                 "solver.diffusion does not support a capacity function. Give the term as "
                 "solver.dq_src, or set state.index_capa = -1."
             )
-        self.tallies = [0.0] * 3
+        self.tallies = [0.0, 0.0, 0.0, *Measured()]
         self._compiled_for: object = None
 
     def refresh(self) -> None:
         """A new number compiles nothing."""
         context, state, given = self.context, self.context.state, self.context.options.diffusion
         self._per_diffusivity = _rate_per_diffusivity(context)
+        self._share = _share_of_the_bound(context)
         if isinstance(given, NavierStokes):
             context.data.of_options.update(given._numbers)
         elif not isinstance(given, Diffusion):
@@ -69,8 +72,12 @@ class Diffusive(Term):
         )
         with user_code.compiling(functions, state):
             self._divergence = Divergence(law, layout, grid, parameters)
-        self._compiled_for, self._evaluations = kind, 0
-        self._next_audit = 0 if functions else inf
+        self._compiled_for = kind
+        self._audit = Audit(context, given) if isinstance(given, Diffusion) and functions else None
+
+    def start(self) -> None:
+        if self._audit:
+            self._audit.start()
 
     def evaluate(self, point: Point) -> None:
         context, ghosts = self.context, self.context.ghosts
@@ -83,55 +90,30 @@ class Diffusive(Term):
             if context.cells.first_not_finite(point.f) is None:
                 raise self._bad_diffusivity(point, "NaN or infinite")
             raise breakdown.not_finite(context.cells, point, "solver.diffusion", "Check its flux.")
-        self.tallies = [1.0 / point.h_fe, *found]
-        self._shorten(point)  # already now, so that the bounds need look no further
-        if self._evaluations >= self._next_audit:
-            self._audit(point, q, aux)
-            self._next_audit = 64 + 4 * self._evaluations
-        self._evaluations += 1
+        measured = self._audit.look(point) if self._audit else _NOT_MEASURED
+        self.tallies = [1.0 / point.h_fe, *found, *measured]
+        self._shorten(point, found[0])  # already now, so that the bounds need look no further
 
     def conclude(self, point: Point) -> None:
-        waves, diffusivity, deficit = self.tallies
+        waves, diffusivity, deficit, *measured = self.tallies
         if deficit > _ROUND_OFF * diffusivity:
             raise self._bad_diffusivity(point, f"negative, down to {-deficit:.3g},")
-        if self._shorten(point) > _MUCH_SHORTER * waves > 0.0:
+        if self._audit:
+            allowed = diffusivity + waves / self._per_diffusivity
+            diffusivity += self._audit.shortfall(point, Measured(*measured), diffusivity, allowed)
+        if self._shorten(point, diffusivity) > _MUCH_SHORTER * waves > 0.0:
             self.context.warn(
                 "solver.diffusion makes the steps over ten times shorter than the waves would, and "
                 "more so on a finer grid. If that is too slow, give it as an implicit "
                 "solver.step_source."
             )
 
-    def _shorten(self, point: Point) -> float:
+    def _shorten(self, point: Point, diffusivity: float) -> float:
         """Returns the diffusion's rate."""
-        waves, rate = self.tallies[0], self._per_diffusivity * self.tallies[1]
+        waves, rate = self.tallies[0], self._per_diffusivity * diffusivity / self._share
         if rate:
             point.shorten(1.0 / (waves + rate), Limit.DIFFUSION if rate > waves else Limit.WAVES)
         return rate
-
-    def _audit(self, point: Point, q: Array, aux: Array) -> None:
-        """Raises if the user's flux is stiffer than they say, or runs backwards."""
-        cells = self.context.cells
-        ghosts = self.context.options.num_ghost * self.context.ghosts.are_stored
-
-        def rate_after(move: Array) -> Array:
-            padded, f = np.pad(move, [(0, 0)] + [(ghosts, ghosts)] * (move.ndim - 1)), 0.0 * point.u
-            self._divergence.add(q + padded.ravel("F"), aux, f)
-            return cells.shaped(f)
-
-        value, cell = stability.leading_mode(rate_after, cells.shaped(point.u))
-        place = f"At t = {point.t:.8g}, near {cells.describe(cell)}, solver.diffusion"
-        if value * point.h_fe < _UNSTABLE:
-            raise StepError(
-                f"{place} acts like a diffusivity of {-0.5 * value / self._per_diffusivity:.2g}, "
-                f"but its diffusivity gives at most {self.tallies[1]:.2g}. That must also bound a "
-                "face's coefficient over either cell's density or capacity. Raise it, or make the "
-                "flux vanish beside an empty cell."
-            )
-        if value > _GROWING * self._per_diffusivity * self.tallies[1] > 0.0:
-            raise StepError(
-                f"{place} sharpens instead of smoothing. The divergence of its flux is added to "
-                "q_t, so write +D * gradient, without Fick's minus sign."
-            )
 
     def _ratios(self) -> list[bool]:
         """Which components diffuse as ratios to q[0]: tracers, and the momenta of water."""

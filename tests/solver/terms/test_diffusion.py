@@ -77,7 +77,7 @@ def test_a_spike(cells, method):
     bound = 1 / (0.6 * np.square(cells).sum())
     for q in single_steps(solver, solution, 30 * bound):
         assert q.min() >= 0 and q.sum() == pytest.approx(1, rel=1e-13)
-    np.testing.assert_allclose(solver.step_history.h_fe, bound)
+    np.testing.assert_allclose(solver.step_history.h_fe, bound * (0.9 if "84" in method else 1))
 
 
 def shear_error(cells, wave, direction, bc=PERIODIC):
@@ -285,7 +285,7 @@ def test_a_capacity_function_is_refused():
         solver.setup(solution)
 
 
-@pytest.mark.parametrize("arguments", [(-1,), (np.nan,), ("1",), (1, 0)])
+@pytest.mark.parametrize("arguments", [(-1,), (np.nan,), ("1",), (1, 0), (1, 1, 0), (1, 1, "1")])
 def test_bad_numbers_for_navier_stokes(arguments):
     with pytest.raises(ValueError, match="must be"):
         NavierStokes(*arguments)
@@ -324,7 +324,7 @@ def test_a_bound_that_forgets_the_faces_is_refused():
     solver, solution = problem(STILL, 40, sine, num_aux=1, diffusion=heat, data={"bound": 1})
     solution.aux[0] = 1 + 9 * square(solution.grid.x.centers)
     for _ in range(2):
-        with pytest.raises(StepError, match=r"near cell (9|30) .* face's coefficient"):
+        with pytest.raises(StepError, match=r"near cell (9|10|29|30) .* face's coefficient"):
             solver.evolve_to_time(solution, 0.01)
     solution.problem_data["bound"] = 5.5
     solver.evolve_to_time(solution, 0.01)
@@ -356,3 +356,178 @@ def test_pyclaws_own_loop_does_not_ignore_it_when_before_step_sets_it():
     solver, solution = problem("burgers_1D", 20, sine, **options)
     with pytest.raises(ValueError, match="cannot serve solver.diffusion"):
         solver.evolve_to_time(solution, 0.1)
+
+
+def noise(*x):
+    return np.random.default_rng(0).random(x[0].shape)
+
+
+def assert_smoothed(solver, solution, tend):
+    start = solution.q.copy()
+    solver.evolve_to_time(solution, tend)
+    assert start.min() < solution.q.min() <= solution.q.max() < start.max()
+
+
+@pytest.mark.parametrize("share", [0.9, 0.96, 0.99])
+@pytest.mark.filterwarnings("ignore:.*acts like a diffusivity")
+def test_a_diffusivity_that_is_a_little_low_is_made_up(method, share):
+    options = {**own(diffusivity=lambda q, aux, p: p.share), "time_integrator": method}
+    solver, solution = problem(STILL, 100, noise, data={"share": share}, **options)
+    solver.evolve_to_time(solution, 0.1)
+    assert abs(np.diff(solution.q)).max() < 1e-3
+
+
+@pytest.mark.parametrize("cells", [(40,), (12, 10), (6, 8, 6)])
+def test_a_diffusivity_that_is_a_little_low_gets_one_notice(cells):
+    options = {**own(diffusivity=lambda q, aux, p: 0.9), "time_integrator": "SSPMSV53"}
+    solver, solution = problem(STILL, cells, noise, **options)
+    with pytest.warns(RuntimeWarning, match="diffusivity of 1, .* at most 0.9") as notices:
+        assert_smoothed(solver, solution, 0.3)
+    assert len(notices) == 1
+    np.testing.assert_allclose(solver.step_history.h_fe, 0.5 / np.square(cells).sum(), rtol=1e-6)
+
+
+def test_a_diffusivity_that_is_lowered_between_calls_is_refused_at_once():
+    options = own(diffusivity=lambda q, aux, p: p.share)
+    solver, solution = problem(STILL, 100, noise, data={"share": 1}, **options)
+    solver.evolve_to_time(solution, 0.001)
+    solution.problem_data["share"] = 0.1
+    with pytest.raises(StepError, match="At t = 0.001, .* acts like a diffusivity of 1,"):
+        solver.evolve_to_time(solution, 0.002)
+
+
+def test_a_diffusivity_that_becomes_too_low_late_in_one_place():
+    options = own(lambda w, g, aux, p, axis: (max(1, min(w[0] - 1, 1.15)) * g[axis][0],))
+    options |= {"source": lambda q, aux, p, x, t: (10,), "time_integrator": "SSPMSV53"}
+    solver, solution = problem(STILL, 100, lambda x: 0.5 * noise(x), dt_max=1, **options)
+    with pytest.warns(RuntimeWarning, match="acts like a diffusivity"):
+        solver.evolve_to_time(solution, 0.4)
+    assert np.ptp(solution.q) < 1e-6
+
+
+def test_a_modest_jump_in_capacity_is_made_up_and_survives_a_checkpoint():
+    heat = Diffusion(
+        variables=lambda q, aux, p: (q[0] / aux[0],),
+        flux=lambda w, g, aux, p, axis: (aux[0] * w[0] * g[axis][0],),
+        diffusivity=lambda q, aux, p: q[0] / aux[0],
+    )
+
+    def start():
+        options = {"num_aux": 1, "diffusion": heat, "time_integrator": "SSPMSV53"}
+        solver, solution = problem(STILL, 40, lambda x: 1 + 0.1 * sine(x), **options)
+        solution.aux[0] = 1 + 3 * square(solution.grid.x.centers)
+        solution.q[...] *= solution.aux
+        return solver, solution
+
+    (solver, solution), (other, resumed) = start(), start()
+    with pytest.warns(RuntimeWarning, match="face's coefficient"):
+        solver.evolve_to_time(solution, 0.01)
+        solver.save_checkpoint(solution, "saved")
+        solver.evolve_to_time(solution, 0.2)
+        other.load_checkpoint(resumed, "saved")
+        other.evolve_to_time(resumed, 0.2)
+    assert abs(solution.q / solution.aux - 1).max() < 0.01
+    np.testing.assert_array_equal(resumed.q, solution.q)
+
+
+@pytest.mark.filterwarnings("error:.*acts like a diffusivity")
+@pytest.mark.parametrize(
+    ("law", "cells", "options"),
+    [
+        (STILL, 40, {"diffusion": POROUS}),
+        (STILL, (8, 8), own(lambda w, g, aux, p, axis: ((2 * g[0][0], 0.0)[axis],))),
+        (STILL, 40, own(lambda w, g, aux, p, axis: (g[0][0] / (1 + g[0][0] ** 2) ** 0.5,))),
+        (
+            "advection_1D",
+            40,
+            own(
+                lambda w, g, aux, p, axis: (0.04 * w[0] * (1 - w[0]) * g[0][0],),
+                lambda q, aux, p: abs(0.04 * q[0] * (1 - q[0])),
+            ),
+        ),
+    ],
+    ids=["porous", "along one axis", "saturating", "greatest between two cells"],
+)
+def test_a_sufficient_diffusivity_gets_no_notice(law, cells, options):
+    solver, solution = problem(law, cells, lambda x, *y: square(x), **options)
+    solver.evolve_to_time(solution, 0.05)
+
+
+@pytest.mark.parametrize(
+    "name", ["32", "42", "52", "62", "102", "43", "53", "63", "54", "84", "75"]
+)
+@pytest.mark.parametrize("cells", [(20,), (4, 6)])
+def test_a_checkerboard_is_damped(name, cells):
+    board = (-1.0) ** np.indices(cells).sum(axis=0)
+    options = {"diffusion": 1.0, "time_integrator": f"SSPMSV{name}"}
+    solver, solution = problem(STILL, cells, lambda *x: board, **options)
+    solver.evolve_to_time(solution, 100 / np.square(cells).sum())
+    assert abs(solution.q).max() < 1e-6
+
+
+def test_a_fixed_step_may_still_be_the_whole_bound():
+    options = {"time_integrator": "SSPMSV42", "dt_variable": False, "dt": 2 / 3 / 800}
+    solver, solution = problem(STILL, 20, sine, diffusion=1.0, **options)
+    assert_smoothed(solver, solution, 0.02)
+
+
+@pytest.mark.parametrize(("diffusion", "count"), [(0, 1), (1e-9, 1), (POROUS, 1), (0.5, 0)])
+def test_steps_that_may_leap_over_an_event_get_a_notice(diffusion, count, recwarn):
+    def pulse(q, aux, p, x, t):
+        return (1.0 if abs(t - 0.777) < 0.005 else 0.0,)
+
+    solver, solution = problem(STILL, 20, lambda x: 0, diffusion=diffusion, source=pulse)
+    solver.evolve_to_time(solution, 1)
+    assert sum("event may be missed" in str(each.message) for each in recwarn) == count
+    assert count or solution.q.mean() == pytest.approx(0.01, rel=0.1)
+
+
+@pytest.mark.parametrize("cells", [(64,), pytest.param((4, 64), marks=pytest.mark.slow)])
+def test_tracers_in_a_viscous_gas_diffuse_by_their_schmidt_number(cells):
+    def data(*x):
+        rest = [2 + 0 * x[0], *[0 * x[0]] * len(x), 2.5 + 0 * x[0]]
+        return [*rest, 2 * (0.5 + 0.3 * sine(x[-1])), 0.6 + 0 * x[0]]
+
+    options = {**SHARP, "tracers": [(0, 1)] * 2, "diffusion": NavierStokes(0.01)}
+    solver, solution = problem(GAS[len(cells)], cells, data, **options)
+    start = solution.q.copy()
+    solver.evolve_to_time(solution, 0.1)
+    np.testing.assert_allclose(solution.q, start, atol=1e-13)
+    solver.diffusion = NavierStokes(0.01, schmidt=0.1)
+    solver.evolve_to_time(solution, 0.3)
+    start[-2] = 1 + (start[-2] - 1) * np.exp(-0.01 / (0.1 * 2) * (2 * np.pi) ** 2 * 0.2)
+    np.testing.assert_allclose(solution.q, start, atol=2e-4)
+    assert 1 / solver.step_history.h_fe[-1] > 2 * 0.05 * 64**2
+
+
+def test_a_schmidt_number_keeps_a_tracers_interval_at_a_contact():
+    def data(x):
+        return [*gas(1 + 99 * square(x), 0.3, 1), (1 + 99 * square(x)) * (x < 0.5)]
+
+    options = {**SHARP, "tracers": [(0, 1)] * 2, "diffusion": NavierStokes(0.01, schmidt=0.2)}
+    solver, solution = problem(GAS[1], 40, lambda x: [*data(x), 0.3 * data(x)[0]], **options)
+    totals = solution.q.sum(axis=1)
+    for q in single_steps(solver, solution, 0.1):
+        assert q[3].min() >= 0 and (q[3] <= q[0] * (1 + 1e-11)).all()
+    np.testing.assert_allclose(q[4], 0.3 * q[0], rtol=1e-12)
+    np.testing.assert_allclose(q.sum(axis=1), totals, rtol=1e-13)
+
+
+def test_a_schmidt_number_is_refused_for_a_colour():
+    options = {"diffusion": NavierStokes(0.01, schmidt=1)}
+    solver, solution = problem("euler_5wave_2D", (4, 4), lambda x, y: 1, **options)
+    with pytest.raises(ValueError, match="schmidt.*solver.tracers"):
+        solver.setup(solution)
+
+
+def test_a_checkpoint_holds_the_schmidt_number():
+    def start(schmidt):
+        options = {**SHARP, "tracers": [(0, 1)], "diffusion": NavierStokes(0.01, schmidt=schmidt)}
+        return problem(GAS[1], 16, lambda x: [*gas(1 + 0 * x, 0.3, 1), square(x)], **options)
+
+    (solver, solution), (other, resumed) = start(0.5), start(0.5)
+    solver.evolve_to_time(solution, 0.1)
+    solver.diffusion = NavierStokes(0.01, schmidt=0.2)
+    solver.save_checkpoint(solution, "saved")
+    other.load_checkpoint(resumed, "saved")
+    assert other.diffusion == solver.diffusion
