@@ -6,6 +6,8 @@ The names in ``__all__`` are the public interface. The subpackages are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import _collector
+
 if TYPE_CHECKING:
     from .equations.diffusion import Diffusion
     from .equations.navier_stokes import NavierStokes
@@ -56,7 +58,9 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    with _collector.importing():
+        value = globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+    return value
 
 
 def __dir__() -> list[str]:

@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import gc
 import os
 import runpy
 import shutil
@@ -10,6 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from .. import _collector
 from ..formulas.names import CHOICES, method_named
 
 _LISTED = (32, 42, 82, 43, 53, 63, 64, 74, 84, 104, 124, 95, 105, 125, 155)
@@ -34,7 +36,12 @@ def main() -> None:
     script = arguments.script
     if script is None or not script.is_file():
         parser.error(f"give the path of a PyClaw script, not {str(script or '')!r}")
-    from .settings import split_words  # after the help, which need not wait for PyClaw
+    with _collector.paused():
+        from .settings import split_words  # after the help, which need not wait for PyClaw
+
+        # No pass of the collector looks at these again, not even at the exit. Only here is that
+        # safe: a script's own objects, such as its open files, must still be finalised.
+        gc.freeze()
 
     try:
         settings, options = split_words(arguments.options)
