@@ -1,139 +1,109 @@
 """Compiled code on disk. It only ever saves time: whatever goes wrong here, the run goes on."""
 
-import hashlib
 import os
-import pickle
 import sys
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from llvmlite.binding import ffi
-from numba.core import caching
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.serialize import dumps
+
+from . import machine_code
+from .plain import Reading, hashed
 
 _announced: set[str] = set()
 
-# A fork waits for other threads to finish compiling, or the child would keep their locks for ever.
-if hasattr(os, "register_at_fork"):
-    for _lock in (ffi.lib._lock._lock, global_compiler_lock):  # the last is acquired first
-        os.register_at_fork(
-            before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
-        )
 
-
-class _Checked(caching.CompileResultCacheImpl):
-    """LLVM would run damaged machine code, or abort over it."""
-
-    def reduce(self, result: Any) -> tuple[int, bytes]:
-        payload = dumps(super().reduce(result))
-        return zlib.crc32(payload), payload
-
-    def rebuild(self, context: Any, stored: tuple[int, bytes]) -> Any:
-        checksum, payload = stored
-        if checksum != zlib.crc32(payload):
-            raise ValueError("damaged")
-        return super().rebuild(context, pickle.loads(payload))
-
-
-class _NotKept(caching.NullCache):
-    """For code that serves one process. It says so only if the code does compile."""
-
-    def __init__(self, causes: set[str]) -> None:
-        self._causes = causes
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        _announce("in every run", f"code that uses {_listed(self._causes)} cannot be kept")
-
-
-class DiskCache(caching.FunctionCache):
-    """Numba's cache, for functions whose names say all about them."""
-
-    _impl_class = _Checked
-
-    def __init__(self, function: Any, constants: set[str]) -> None:
-        super().__init__(function)
-        self._constants = constants
-
-    @classmethod
-    def of(cls, function: Any, constants: set[str], transient: set[str]) -> Any:
-        """``constants`` and ``transient`` are those of a ``Reading`` of the function."""
-        if transient:
-            return _NotKept(transient)
-        folder, usual = _folder(), numba.config.CACHE_DIR
-        if folder is not None:
-            try:
-                numba.config.CACHE_DIR = str(folder)
-                with suppress(RuntimeError, OSError):
-                    return cls(function, constants)
-            finally:
-                numba.config.CACHE_DIR = usual
-        _announce("kernels", "no cache folder is writable; set NUMBA_CACHE_DIR to keep them")
-        return caching.NullCache()
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        result = None
-        try:
-            result = super().load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-        if result is None and self._constants:
-            _announce(
-                "your functions",
-                f"anew for each value of {_listed(self._constants)}; a number in "
-                "state.problem_data, read as p.name, can change without this",
-            )
-        elif result is None:
-            _announce("kernels", "this takes a few seconds, and only once")
+def load_or_compile(name: str, reading: Reading, compile_: Callable[[], Any]) -> Any:
+    """The name must say all about the function and its types, and end in a digest."""
+    if reading.transient:
+        result = compile_()
+        _announce("in every run", f"code that uses {_listed(reading.transient)} cannot be kept")
         return result
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:
-            with suppress(Exception):
-                super().save_overload(signature, result)
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return signature, codegen.magic_tuple()
-
-
-@contextmanager
-def one_at_a_time(digest: str) -> Iterator[None]:
-    """While one process compiles this function, the others wait and then find its result."""
-    with global_compiler_lock, ExitStack() as stack:
-        folder = _folder()
-        with suppress(ImportError, OSError):  # Windows, or a file system without locks
-            import fcntl
-
-            if folder is not None:
-                lock = stack.enter_context(open(folder / f"lock-{digest[0]}", "a"))
-                fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+    if not machine_code.is_understood():
+        _announce("in every run", _unknown_numba())
+        return compile_()
+    for folder in _folders():
+        # Without a lock, or the right to write: a file gets its name only once it is whole.
+        if (result := _load(folder / name)) is not None:
+            return result
+        if _is_writable(folder):
+            with _locked(folder / f"lock-{name[-1]}"):
+                if (result := _load(folder / name)) is None:
+                    _announce_compiling(reading.constants)
+                    _save(folder / name, result := compile_())
+            return result
+    _announce("kernels", "no cache folder is writable; set NUMBA_CACHE_DIR to keep them")
+    return compile_()
 
 
-def _folder() -> Path | None:
-    """A writable folder for this version of the sources, made anew if it has been deleted."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    beside_the_code = Path(__file__).parent / "__pycache__"
-    for root in filter(None, (numba.config.CACHE_DIR, user_cache, beside_the_code)):
-        folder = Path(root, "ssplmm_claw", _version())
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            (folder / "writable").touch()
-            return folder
+def _load(path: Path) -> Any:
+    with suppress(Exception):
+        return machine_code.from_bytes(path.read_bytes())
     return None
 
 
+def _save(path: Path, result: Any) -> None:
+    partial = path.with_name(f"{path.name}.{os.urandom(6).hex()}")
+    try:
+        partial.write_bytes(machine_code.to_bytes(result))
+        partial.replace(path)
+    except Exception as error:
+        _announce("in every run", f"the code cannot be kept in {path.parent}: {error}")
+        with suppress(OSError):
+            partial.unlink()
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """While one process compiles a function, the others wait and then find its result."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError):  # Windows, or a file system without locks
+            import fcntl
+
+            fcntl.flock(stack.enter_context(open(path, "a")), fcntl.LOCK_EX)
+        yield
+
+
+def _folders() -> list[Path]:
+    version = hashed(_sources() + machine_code.circumstances())
+    user_cache = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    roots = numba.config.CACHE_DIR, user_cache, Path(__file__).parent / "__pycache__"
+    expanded = [os.path.expanduser(root) for root in roots if root]
+    # A "~" is left where there is no home.
+    return [Path(root, "ssplmm_claw", version) for root in expanded if not root.startswith("~")]
+
+
+def _is_writable(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "writable").touch()
+        return True
+    return False
+
+
 @cache
-def _version() -> str:
-    """Covers the intrinsics, whose code is in no function's name."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+def _sources() -> str:
+    """Covers the intrinsics, whose code is in no function's digest."""
+    paths = sorted(Path(__file__).parent.glob("*.py"))
+    return hashed("".join(path.read_text("utf-8") for path in paths))
+
+
+def _unknown_numba() -> str:
+    return f"code from Numba {numba.__version__} cannot be kept; an earlier Numba's can"
+
+
+def _announce_compiling(constants: set[str]) -> None:
+    if constants:
+        _announce(
+            "your functions",
+            f"anew for each value of {_listed(constants)}; a number in "
+            "state.problem_data, read as p.name, can change without this",
+        )
+    else:
+        _announce("kernels", "this takes a few seconds, and only once")
 
 
 def _listed(names: set[str]) -> str:

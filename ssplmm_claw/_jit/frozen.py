@@ -1,7 +1,7 @@
 """From a plain function to a copy that Numba accepts, and that no later edit reaches.
 
-Numba wants every helper decorated, reads some arrays by address, and notices edits only to a
-function's own file. So the copy has compiled helpers, its own arrays, and a digest in its name.
+Numba wants every helper decorated, reads some arrays by address, and links functions by their
+names. So the copy has compiled helpers, its own arrays, and a digest in its name.
 """
 
 from collections.abc import Iterator
@@ -24,15 +24,16 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
+    "debug": False,  # whatever NUMBA_DEBUGINFO says: Numba cannot describe our pointers' tuples
 }
 
 _helpers: dict[tuple[str, bool], Any] = {}
 
 
-def self_contained(function: Any, variant: str, reading: Reading) -> Any:
-    """A copy for Numba to compile. Its cache does not tell options apart, so ``variant`` does."""
+def self_contained(function: Any, suffix: str, reading: Reading) -> Any:
+    """A copy for Numba to compile. The suffix keeps its symbols apart from any other's."""
     freezer = _Freezer(reading)
-    copy = freezer.copy(function, f"{variant}_{reading.digests[function]}")
+    copy = freezer.copy(function, suffix)
     freezer.fill_modules()
     return copy
 

@@ -1,4 +1,8 @@
-"""What a function reads from outside itself, and what kind of thing each such value is."""
+"""What a function reads from outside itself, and what kind of thing each such value is.
+
+A user's ``overload`` changes what a name means and leaves no trace in the function that uses it.
+Only Numba's registry shows it. Without a search there, the cache would serve the old meaning.
+"""
 
 import dis
 import os
@@ -90,6 +94,17 @@ def extension_functions(value: Any) -> tuple[Any, ...]:
 def attribute_overloads(name: str) -> tuple[Any, ...]:
     """The functions by which the user has given Numba's types a method or an attribute."""
     return _users_attributes(len(builtin_registry.attributes)).get(name, ())
+
+
+def sees_overloads() -> bool:
+    """Whether ones made as a user would make them, on a function and a type of ours, are found."""
+
+    def probe(_: Any) -> None: ...
+
+    kind = type("Probe", (numba.types.Type,), {})
+    numba.extending.overload(probe)(lambda _: None)
+    numba.extending.overload_method(kind, "a probe")(lambda _: None)
+    return is_overloaded_by_user(probe) and bool(attribute_overloads("a probe"))
 
 
 def is_overloaded_by_user(value: Any) -> bool:

@@ -52,11 +52,11 @@ class Reading:
             self.digests.clear()
         if self._has_circle:  # then some digests lack a function that was under way
             whole = "".join(self.digests.values())
-            self.digests = {key: _hashed(own + whole) for key, own in self.digests.items()}
+            self.digests = {key: hashed(own + whole) for key, own in self.digests.items()}
 
     def digest_of(self, value: Any) -> str:
         """Of a helper or a module that the functions read."""
-        return _hashed(self._text("", value, False))
+        return hashed(self._text("", value, False))
 
     def _digest(self, function: Any) -> str:
         if function not in self.digests:
@@ -68,7 +68,7 @@ class Reading:
             for name in attributes if is_users else ():
                 if overloads := outside.attribute_overloads(name):
                     parts.append(self._identity(name, overloads[-1], overloads))
-            self.digests[function] = _hashed("\0".join(parts))
+            self.digests[function] = hashed("\0".join(parts))
         self._has_circle |= not self.digests[function]
         return self.digests[function]
 
@@ -138,7 +138,7 @@ def _may_be_users(member: Any) -> bool:
     return isinstance(member, ModuleType) or outside.is_overloaded_by_user(member)
 
 
-def _hashed(text: str) -> str:
+def hashed(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
@@ -147,7 +147,7 @@ def _code_text(code: CodeType) -> str:
     names = code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars
     arguments = code.co_argcount, code.co_kwonlyargcount, code.co_flags
     constants = [_constant_text(constant) for constant in code.co_consts]
-    return _hashed(f"{code.co_code, code.co_exceptiontable, names, arguments, constants}")
+    return hashed(f"{code.co_code, code.co_exceptiontable, names, arguments, constants}")
 
 
 def _constant_text(constant: Any) -> str:

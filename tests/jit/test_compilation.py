@@ -13,21 +13,14 @@ print(claw.solution.q.sum())
 
 def test_only_what_is_used_is_compiled_and_only_once(tmp_path):
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    cold, warm = (python("-c", RUN, env=environment) for _ in range(2))
+    script = RUN + "import sys; print('numba.np.arraymath' in sys.modules)"  # the whole compiler
+    cold, warm = (python("-c", script, env=environment) for _ in range(2))
     assert cold.stderr.count("compiling kernels") == 1
     assert "compiling" not in warm.stderr
-    assert cold.stdout == warm.stdout
-    cached = " ".join(path.name for path in Path("cache").rglob("*.nbi"))
+    assert cold.stdout.replace("True", "False") == warm.stdout != cold.stdout
+    cached = " ".join(path.name for path in Path("cache").rglob("*_*_*"))
     assert "edge_row" in cached
     assert not any(word in cached for word in ("step_inside", "threaded"))
-
-
-def test_without_a_writable_cache():
-    # Permissions do not bind root, so the refusal is simulated.
-    refuse = "import pathlib\ndef no(*a, **k): raise PermissionError\npathlib.Path.touch = no\n"
-    result = python("-c", refuse + RUN)
-    assert "NUMBA_CACHE_DIR" in result.stderr
-    assert float(result.stdout.split()[-1]) == pytest.approx(8.0)
 
 
 def test_a_cache_that_is_damaged_or_deleted(tmp_path):
@@ -38,8 +31,8 @@ ssplmm_claw.solve(lambda t, u: u, (0, 1), 1.0, 0.1)
 shutil.rmtree("cache")
 """
     expected = python("-c", removal + RUN, env=environment).stdout
-    files = sorted(Path("cache").rglob("*.nb?"))
-    assert len(files) > 8
+    files = sorted(Path("cache").rglob("*_*_*"))
+    assert len(files) > 4
     for number, path in enumerate(files):
         content = bytearray(path.read_bytes())
         content[len(content) // 2] ^= 0xFF

@@ -195,7 +195,7 @@ print(compiled(kernel, (numba.float64,))(1.0))
     Path("script.py").write_text(script)
     result = python("script.py", env={**os.environ, "NUMBA_CACHE_DIR": "cache"})
     assert float(result.stdout) == constant
-    return result.stderr, len(list(Path("cache").rglob("*.nb?")))
+    return result.stderr, len(list(Path("cache").rglob("kernel_*")))
 
 
 OVERLOAD = """
