@@ -1,6 +1,8 @@
 """Where Numba differs from Python, in ways that users' functions meet.
 
-It wants one type in a tuple such as ``(0, q[0])``, and takes ``2**-k`` for the integer 0.
+It cannot index or loop over a tuple of mixed types such as ``(0, q[0])``, which the manual allows,
+and it takes ``2**-k`` for the integer 0 without a word. An ``overload`` would change these rules
+for all of the user's Numba code; a pass changes them only in the functions that we compile.
 """
 
 import operator

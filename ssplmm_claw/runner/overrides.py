@@ -14,7 +14,9 @@ class Overrides(str):
     """The script's folder, as an entry of ``sys.path`` that carries the runner's settings.
 
     A pool that spawns its workers sends each one ``sys.path``, pickled, before the worker imports
-    the script. Unpickling this entry puts the settings in force there too.
+    the script. Unpickling this entry puts the settings in force there too. The manual promises
+    that, and ``multiprocessing`` has no public hook that runs so early. A ``sitecustomize`` would
+    hide the user's own, and reach every other Python that the script starts.
 
     Parameters
     ----------
