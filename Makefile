@@ -22,7 +22,7 @@ test-slow: .venv/ready
 
 test-mpi: .venv-mpi/ready
 	.venv-mpi/bin/pytest -m mpi tests/mpi
-	.venv-mpi/bin/pytest $(WORKERS) tests/formulas tests/kernels tests/test_ode.py
+	.venv-mpi/bin/pytest $(WORKERS) tests/formulas tests/jit tests/kernels tests/test_ode.py
 
 test-petsc: .venv-petsc/ready
 	.venv-petsc/bin/pytest -m mpi tests/mpi

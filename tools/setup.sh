@@ -64,8 +64,9 @@ if ! have mpiexec || [ -z "$(find_petsc4py)" ]; then
         give_up "The MPI tests need Debian's Open MPI and petsc4py." \
             "sudo apt-get install openmpi-bin python3-petsc4py-real"
 fi
-# Debian's petsc4py is built against NumPy 1.
-"$venv/bin/pip" install --quiet --editable '.[test,mpi]' 'numpy<2'
+# Debian's petsc4py is built against NumPy 1, so this venv also tests the oldest Numba allowed.
+oldest=$(sed -n 's/.*"numba>=\([0-9.]*\)".*/\1/p' pyproject.toml)
+"$venv/bin/pip" install --quiet --editable '.[test,mpi]' 'numpy<2' "numba==$oldest"
 find_petsc4py >"$("$venv/bin/python" -c 'import site; print(site.getsitepackages()[0])')/petsc4py.pth"
 "$venv/bin/python" -c 'from petsc4py import PETSc' ||
     give_up "Debian's petsc4py works only with Debian's version of Python." \
