@@ -11,6 +11,7 @@ from .grid.problem_data import ProblemData
 from .grid.ranks import Ranks
 from .options import Options
 from .protocols import Solver, State
+from .restart import Restart
 
 
 class Context:
@@ -23,6 +24,7 @@ class Context:
     ) -> None:
         self.options, self.data = options, data
         self.ranks, self.cells, self.ghosts = ranks, cells, ghosts
+        self.restart = Restart(cells, data.blocks.live)
         #: What the compiled kernels solve; None where Fortran or Python does.
         self.law: Law | None = None
         #: Whether our sweep gives the waves, with a law or a Fortran routine.

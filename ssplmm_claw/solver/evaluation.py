@@ -40,8 +40,9 @@ class Problem:
     def __init__(self, context: Context, control: StepControl) -> None:
         self.context, self.control = context, control
         self.before_step = BeforeStep(context.data.blocks.live)
-        #: Whether the past no longer applies.
-        self.forget = False
+        self.restart = context.restart
+        #: The CFL number of the last step. A back end uses ``solver.cfl`` for its own ends.
+        self.cfl = 0.0
         self._follow = Follower()
         self._arranged_for: object = None
         rp, state = self.follow_options().rp, context.state
@@ -86,11 +87,11 @@ class Problem:
             for term in self.terms:
                 term.conclude(point)
         except NotFiniteError as error:
-            if self.forget:  # an edit may not be repeatable, so this step cannot be redone
+            if self.restart.is_due:  # an edit may not be repeatable, so this step cannot be redone
                 raise StepError(str(error)) from None
             raise
-        if self.forget and not stage:
-            point.edited, self.forget = True, False
+        if self.restart.is_due and not stage:
+            point.edited = self.restart.take()
 
     def mean(self, total: float, count: int) -> float:
         total, count = self.context.ranks.gather([total, count]).sum(axis=0).tolist()
@@ -115,7 +116,7 @@ class Problem:
         self.control.check_conditions = options.check_lmm_cond
         tolerance = tolerance_from(options.rtol, options.atol, self.context.cells.shape[:1])
         # Error control needs past rates, which are dropped without it.
-        self.forget |= (tolerance is None) != (self.control.tolerance is None)
+        self.restart.is_due |= (tolerance is None) != (self.control.tolerance is None)
         self.control.tolerance = tolerance
         self.terms = terms_for(self.context, self.terms)
         self._flowing: list[Term] = [term for term in self.terms if term.flow]
@@ -148,6 +149,7 @@ class Problem:
         solver, state, cells, dt = context.solver, context.state, context.cells, context.solver.dt
         ghosts = context.ghosts
         ghosts.are_offered = context.is_compiled
+        solver.cfl.set_global_max(self.cfl)
         try:
             if not self.before_step.call(context.options, solver, state, point, stage):
                 return
@@ -162,7 +164,7 @@ class Problem:
             self.control.h_fixed = positive("solver.dt", solver.dt)
         if not cells.shows(state, point.u) and cells.first_not_finite(point.u) is None:
             point.u[:] = cells.flat(state.q)
-            self.forget = True
+            self.restart.is_due = True
             self._check("before_step", point.t, point.u)
 
     def _flow(self, t: float, dt: float, u: Array) -> None:

@@ -16,7 +16,7 @@ from ..stepping.stepper import Stepper
 from .errors import breakdown
 from .evaluation import Problem
 from .grid.sides import CUSTOM
-from .options.edits import Copy, Snapshot
+from .options.edits import Copy
 from .options.limits import stable_cfl
 from .options.reading import set_up_values
 from .protocols import Solution
@@ -37,12 +37,14 @@ class Carryover:
     max_steps: int | None = None
     #: The number of the frame that the solution stands at, if each call makes one.
     frame: int | None = None
+    #: The ``beginning`` of a checkpoint that no step has followed yet.
+    loaded: Any = None
 
 
 class Run:
     """The stepper of one solver, and what the user's solution showed when it last returned."""
 
-    def __init__(self, problem: Problem, carryover: Carryover, beginning: dict[str, Any]) -> None:
+    def __init__(self, problem: Problem, carryover: Carryover, beginning: Any) -> None:
         self.problem, self.context, self.control = problem, problem.context, problem.control
         history, size = self.context.solver.step_history, prod(self.context.cells.shape)
         self.stepper = Stepper(problem, problem.control, history, size)
@@ -51,10 +53,9 @@ class Run:
         self.beginning = beginning
         self.last_gauge_time = -inf
         self.is_stepping = False
-        self._blocks = self.context.data.blocks
         self._progress = Progress()
-        self._shown: Array | None = None
-        self._snapshot: Snapshot | None = None
+        #: The rows of the history that ``solver.status`` covers.
+        self._counted = 0
         self._any_gauges = False
 
     def evolve(self, solution: Solution, tend: float | None) -> None:
@@ -62,7 +63,7 @@ class Run:
         context, stepper = self.context, self.stepper
         first_row, point = len(stepper.history), None
         scheme = context.options.before_step and Copy(set_up_values(context.solver))
-        self.is_stepping = True
+        self.is_stepping, self._counted, self.carryover.loaded = True, first_row, None
         try:
             self._resume()
             t_start = float(context.state.t)
@@ -73,7 +74,7 @@ class Run:
             finally:
                 self._show(solution, point or stepper.furthest(t_start))
                 self._progress.close()
-                self._update_status(first_row)
+                self._update_status()
             if self._any_gauges:
                 self.problem.settle()
             self._warn_of_risks(first_row, None if tend is None else tend - t_start)
@@ -95,25 +96,13 @@ class Run:
         f *= solver.dt
         return cells.shaped(f)
 
-    def was_edited(self) -> bool:
+    def must_restart(self) -> bool:
         """Whether the past steps no longer lead to the state, on this rank."""
         context, state = self.context, self.context.state
         if not isfinite(state.t):
             raise ValueError(f"solution.t must be finite, not {state.t!r}.")
         context.cells.flat(state.q)
-        return (
-            self._shown is None
-            or self._snapshot is None
-            or self.problem.forget
-            or self._blocks.edited
-            or not self._snapshot.matches(context.options, state)
-            or not context.cells.shows(state, self._shown)
-        )
-
-    def remember(self, u: Array | None) -> None:
-        """The past steps lead to the solution as it is now, whose q equals ``u``; or none do."""
-        self._shown, self._snapshot = u, Snapshot(self.context.options, self.context.state)
-        self.problem.forget = self._blocks.edited = False
+        return not self.stepper.past or context.restart.is_needed(context.options, state)
 
     def _resume(self) -> None:
         """Go on from the past steps if they led to the state, else start afresh from it."""
@@ -121,11 +110,11 @@ class Run:
         limits = control.h_max, control.cfl_max, control.safety, control.h_fixed
         edited, h, t, failure = True, inf, 0.0, None
         try:
-            if self._snapshot and not self._snapshot.is_of(state) and not self._blocks.edited:
+            if context.restart.has_cparam_of_another(state):
                 # What before_step wrote to cparam belongs to the other solution.
-                self._blocks.follow(state.problem_data, everything=True)
+                context.data.blocks.follow(state.problem_data, everything=True)
             self.problem.refresh()
-            edited, h, t = self.was_edited(), self._requested_step(), state.t
+            edited, h, t = self.must_restart(), self._requested_step(), state.t
             if edited:
                 context.cells.check_capacity(state)
         except Exception as error:
@@ -144,8 +133,9 @@ class Run:
 
     def _restart(self, h: float) -> None:
         solver, state = self.context.solver, self.context.state
-        self._shown, self.last_gauge_time = None, state.t
-        self.problem.forget = self._blocks.edited = False
+        self.stepper.forget()
+        self.context.restart.take()
+        self.last_gauge_time = state.t
         self.problem.start()
         self.control.h_first, dt = h, solver.dt
         try:
@@ -170,6 +160,7 @@ class Run:
         t_out, status = inf if tend is None else tend, context.solver.status
         most_steps = inf if self.carryover.max_steps is None else self.carryover.max_steps
         has_gauges = bool(context.state.grid.gauges)
+        is_watched = context.options.before_step is not None
         steps = edits = 0
         while True:
             if steps >= most_steps:
@@ -179,6 +170,8 @@ class Run:
             t = point.t
             if t < t_out or point is stepper.newest:
                 status["numsteps"] += 1
+                if is_watched:
+                    self._update_status()
             edits = edits + 1 if point.edited else 0
             if edits == _EDITS_IN_A_ROW and self.control.method.steps > 1:
                 context.warn(
@@ -201,16 +194,17 @@ class Run:
         solution.t = point.t
         solver.dt = self.control.h_fixed or newest.h
         self.carryover.dt, self.carryover.dt_initial = solver.dt, context.options.dt_initial
-        solver.cfl.set_global_max(newest.h * newest.cfl_rate)
-        self._shown, self._snapshot = point.u, Snapshot(context.options, context.state)
+        context.restart.remember(context.options, context.state, point.u)
 
-    def _update_status(self, first_row: int) -> None:
-        history, status = self.stepper.history, self.context.solver.status
-        if len(history) > first_row:
-            h = history._since(first_row, "h")
+    def _update_status(self) -> None:
+        history, newest, solver = self.stepper.history, self.stepper.newest, self.context.solver
+        self.problem.cfl = newest.h * newest.cfl_rate
+        solver.cfl.set_global_max(self.problem.cfl)
+        first, self._counted, status = self._counted, len(history), solver.status
+        if h := history._since(first, "h"):
             status["dtmin"] = min(status["dtmin"], min(h))
             status["dtmax"] = max(status["dtmax"], max(h))
-            status["cflmax"] = max(status["cflmax"], max(history._since(first_row, "cfl")))
+            status["cflmax"] = max(status["cflmax"], max(history._since(first, "cfl")))
 
     def _warn_of_risks(self, first_row: int, duration: float | None) -> None:
         control, options = self.control, self.context.options

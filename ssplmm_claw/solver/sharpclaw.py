@@ -145,7 +145,7 @@ class _Multistep(stock.SharpClawSolver):
     def reset(self) -> None:
         """Forget the past steps, so that the run goes on with starting steps."""
         if self._run is not None:
-            self._run.problem.forget = True
+            self._context.restart.is_due = True
 
     def setup(self, solution: Any) -> None:
         """Check the options, choose the back end, and compile what the run needs."""
@@ -325,7 +325,8 @@ class _Multistep(stock.SharpClawSolver):
         state.set_num_ghost(self.num_ghost)
         if (problem.backend.reads_state or options.step_source) and context.ranks.size == 1:
             context.ghosts.allocate(self, state)  # callbacks may look at qbc and auxbc
-        self._run = Run(problem, self._carryover, checkpoint.beginning_of(context))
+        beginning = self._carryover.loaded or checkpoint.Beginning(context)
+        self._run = Run(problem, self._carryover, beginning)
         self.active_backend = problem.backend.name
 
     def _set_fortran_parameters(self, *unused: Any) -> None:

@@ -56,7 +56,7 @@ class Point:
         self.h_tolerated = inf
         #: What the right-hand side remembers. A new state starts with those of the one before.
         self.notes = notes
-        #: Whether a callback changed ``u`` or the equation, so that the past no longer applies.
+        #: Set by the right-hand side if the past no longer leads here. The run restarts from it.
         self.edited = False
         #: Whether the stages of the step that led here are to be evaluated again.
         self.redo = False

@@ -10,28 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
-from ...stepping import record
-from ..context import Context
+from ...stepping import saving
 from ..grid import gauges
 from ..grid.ranks import Ranks
-from ..options import reading
 from ..protocols import Solution, State
 from ..run import Run
-from . import archive, identity
+from . import archive, identity, settings
 from .archive import Damaged, Reader, as_damage
+from .settings import Beginning
 
 VERSION = 1
 _IN_FILE = {"dry_depth_": "dry_depth"}
-
-
-def beginning_of(context: Context) -> dict[str, Any]:
-    """What the script itself sets, as against what the run makes of it."""
-    numbers = {
-        k: v
-        for k, v in context.state.problem_data.items()
-        if isinstance(k, str) and isinstance(v, (int, float))
-    }
-    return {"settings": identity.settings_of(context.options), "problem_data": numbers}
 
 
 def save(run: Run, solution: Solution, path: Path) -> None:
@@ -39,23 +28,22 @@ def save(run: Run, solution: Solution, path: Path) -> None:
     with context.ranks.together():
         gauges.flush(state)
         run.problem.follow_options()
-        is_edited, q = run.was_edited(), context.cells.flat(state.q)
+        is_edited, q = run.must_restart(), context.cells.flat(state.q)
         fields = {"q": q, **({"aux": context.cells.aux(state)} if state.num_aux else {})}
     data = _numbers_alike_on_all_ranks(state.problem_data, context.ranks)
     small = {f"data{k}": value for k, value in enumerate(data.values())}
-    small |= record.tables_of(run.stepper.history)
+    small |= saving.tables_of(run.stepper.history)
     kept = state.gauge_data if context.ranks.size == 1 else []
     small |= {f"gauge{k}": rows for k, rows in enumerate(kept)}
     past = None
     if not context.ranks.maximum([is_edited])[0]:
-        past = record.describe(run.stepper, state.t, fields)
+        past = saving.describe(run.stepper, state.t, fields)
     sample, blocks, carryover = identity.sample_of(context), context.data.blocks, run.carryover
     watcher = run.problem.before_step
     header = {
         "identity": identity.identity_of(run.context, run.control.method.name),
         "sample": [sample, identity.values_at(sample, run.context.options)],
-        "beginning": run.beginning,
-        "settings": identity.settings_of(context.options),
+        **settings.describe(context, run.beginning, fields),
         "t": state.t,
         "frame": solution.start_frame if carryover.frame is None else carryover.frame,
         "dt": [solver.dt, carryover.dt, carryover.dt_initial],
@@ -76,10 +64,12 @@ def save(run: Run, solution: Solution, path: Path) -> None:
 
 
 def load(run: Run, solution: Solution, path: Path) -> None:
-    with run.context.ranks.together(), open(path, "rb") as file:
+    with run.context.ranks.together():
         run.problem.follow_options()
+    ours = Beginning(run.context)
+    with run.context.ranks.together(), open(path, "rb") as file:
         try:
-            install = _read(Reader(file), run, solution)
+            install = _read(Reader(file), run, solution, ours)
         except Damaged as error:
             cause = f"it is truncated, altered, or no checkpoint ({error}). Use another copy"
             raise ValueError(f"Cannot load {path}: {cause}.") from None
@@ -88,34 +78,28 @@ def load(run: Run, solution: Solution, path: Path) -> None:
     install()
 
 
-def _read(reader: Reader, run: Run, solution: Solution) -> Callable[[], None]:
+def _read(reader: Reader, run: Run, solution: Solution, ours: Beginning) -> Callable[[], None]:
     """Reads and checks everything. Returns what puts it in place, which cannot fail."""
     context, solver, state = run.context, run.context.solver, run.context.state
     header, watcher = _checked_header(reader, run), run.problem.before_step
 
     def field(name: str) -> Array:
-        count = state.num_aux if name == "aux" else state.num_eqn
+        count = 1 if name in ours.objects else state.num_aux if name == "aux" else state.num_eqn
         return reader.field(name, count, context.cells, tuple(state.patch.num_cells_global))
 
     with as_damage():
         q, aux = field("q"), field("aux") if state.num_aux else None
         data = {key: reader.small(f"data{k}") for k, key in enumerate(header["problem_data"])}
         kept = [reader.small(f"gauge{k}") for k in range(header["gauges"])]
-        restore_history = record.read_tables(run.stepper.history, reader.small, *header["counts"])
-        restore_past = record.read(
+        restore_history = saving.read_tables(run.stepper.history, reader.small, *header["counts"])
+        restore_past = saving.read(
             run.stepper, header["past"], lambda n: q if n == "q" else field(n)
         )
         t, frame, (dt, *left) = float(header["t"]), int(header["frame"]), map(float, header["dt"])
-        began, ours = header["beginning"], beginning_of(context)
-        # What the script now sets otherwise stays; the rest goes on as the run had left it.
-        settings = {
-            k: identity.setting_from(k, v)
-            for k, v in header["settings"].items()
-            if ours["settings"].get(k, []) == began["settings"].get(k)
-        }
+        began, restore_settings = header["beginning"], settings.read(context, header, ours, field)
         replaced = [
             key
-            for key, value in ours["problem_data"].items()
+            for key, value in ours.saved["problem_data"].items()
             if key in data
             and value != began["problem_data"].get(key)
             and np.any(value != data[key])
@@ -134,19 +118,24 @@ def _read(reader: Reader, run: Run, solution: Solution) -> Callable[[], None]:
         for name, (value, given) in header["cparam"].items():
             context.data.blocks.given[name] = np.array(given)
             context.data.blocks.put(name, value)
-        reading.write(solver, settings)
+        restore_settings()
         run.problem.refresh()
         solver.dt, (run.carryover.dt, run.carryover.dt_initial) = dt, left
         solver.status.update(header["status"])
         solution._start_frame = run.carryover.frame = frame
-        state.gauge_data, run.last_gauge_time, run.beginning = kept, t, began
+        state.gauge_data, run.last_gauge_time, ours.saved = kept, t, began
+        run.beginning = run.carryover.loaded = ours
         gauges.go_on_from(state, t)
         context.data.own.update({f"{k.rstrip('_')}_": v for k, v in header["bounds"].items()})
         watcher.stages_skipped, watcher.coefficients_vary = header["before_step"]
         context.ghosts.forget()
         restore_history()
         restore_past()
-        run.remember(q if run.stepper.past else None)
+        context.restart.remember(context.options, state, q)
+        context.restart.take()
+        run.problem.cfl = (
+            run.stepper.newest.h * run.stepper.newest.cfl_rate if header["past"] else 0.0
+        )
 
     return install
 

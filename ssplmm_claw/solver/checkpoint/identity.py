@@ -1,17 +1,14 @@
-"""What makes two runs the same problem, and the settings that a run may change as it goes."""
+"""What makes two runs the same problem."""
 
 import json
 from contextlib import suppress
-from dataclasses import astuple
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ...equations.navier_stokes import NavierStokes
 from ..context import Context
 from ..errors.user_code import arguments_of, call_plainly, components_seen
-from ..options import DECLARED, METHOD, SETTING, TERM, Options
+from ..options import METHOD, TERM, Options
 from ..options.reading import plain_functions
 
 
@@ -67,20 +64,3 @@ def values_at(sample: dict[str, Any], options: Options) -> list[float]:
                 found = call_plainly(role, functions, axis=axis, **own)
                 values += np.hstack(found if isinstance(found, tuple) else [found]).tolist()
     return values
-
-
-def settings_of(options: Options) -> dict[str, Any]:
-    """Those that JSON can hold. A viscous gas is spelt as for the script runner."""
-    settings = {}
-    for name, value in options.recorded(SETTING).items():
-        if type(value) is NavierStokes:
-            numbers = [float(each) for each in astuple(value) if each is not None]
-            settings[name] = f"NavierStokes{tuple(numbers)}"
-        elif value is None or isinstance(value, (Real, list, tuple)):
-            with suppress(ValueError):  # a slice in reflect_index
-                settings[name] = as_json(value)
-    return settings
-
-
-def setting_from(name: str, saved: Any) -> Any:
-    return DECLARED[name].from_text(saved) if isinstance(saved, str) else saved

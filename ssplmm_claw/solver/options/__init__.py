@@ -82,7 +82,7 @@ class Options:
     dq_src: SourceCallback | None = _callback(saved=TERM)
     step_source: SourceCallback | None = _callback(default=None, saved=TERM, needs=OUR_LOOP)
     manning: Array | float | None = option(
-        RESTART, default=None, saved=TERM | SETTING, needs=OUR_LOOP
+        RESTART, default=None, saved=TERM | SETTING, per_cell=True, needs=OUR_LOOP
     )
     diffusion: Diffusion | tuple[float, ...] | float | None = option(
         RESTART,
@@ -106,8 +106,8 @@ class Options:
     dt_initial: float = option(NOTHING, positive, saved=SETTING)
     dt_variable: bool = _switch(NOTHING, saved=SETTING)
     check_lmm_cond: bool = _switch(NOTHING)
-    rtol: Array | float | None = option(RESTART, default=None, needs=OUR_LOOP)
-    atol: Array | float | None = option(RESTART, default=None, needs=OUR_LOOP)
+    rtol: Array | float | None = option(RESTART, default=None, saved=SETTING, needs=OUR_LOOP)
+    atol: Array | float | None = option(RESTART, default=None, saved=SETTING, needs=OUR_LOOP)
     progress: bool | None = _switch(NOTHING, default=None)
 
     # Classic's, without effect

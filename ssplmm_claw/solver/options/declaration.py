@@ -46,6 +46,8 @@ class Declaration(NamedTuple):
     #: A value, or a function of the number of dimensions.
     default: Any = INHERITED
     saved: Saved = Saved.NOTHING
+    #: Whether an array has one entry for each cell.
+    per_cell: bool = False
     needs: Needs = Needs.NOTHING
     #: Of all the options: whether this one plays a part.
     applies: Callable[[Any], bool] = lambda options: True

@@ -1,6 +1,5 @@
 """Noticing what a user has changed, between two calls or in ``before_step``."""
 
-import weakref
 from operator import attrgetter
 from typing import Any
 
@@ -26,19 +25,6 @@ class Copy:
             return bool(self._value == value)
         except (TypeError, ValueError):  # an array has taken something else's place
             return False
-
-
-class Snapshot:
-    """All that a call left behind, except q, of which the stepper has a copy."""
-
-    def __init__(self, options: Options, state: State) -> None:
-        self._state, self._copy = weakref.ref(state), Copy(_equation(options, state))
-
-    def matches(self, options: Options, state: State) -> bool:
-        return self.is_of(state) and self._copy.equals(_equation(options, state))
-
-    def is_of(self, state: State) -> bool:
-        return self._state() is state
 
 
 class BeforeStep:
@@ -72,7 +58,8 @@ def grid_of(state: State) -> object:
     return sizes, [(axis.lower, axis.upper, axis.num_cells) for axis in state.patch.dimensions]
 
 
-def _equation(options: Options, state: State) -> object:
+def equation_of(options: Options, state: State) -> object:
+    """With q and ``cparam``, all that the past steps depend on."""
     return state.t, state.problem_data, state.aux, _of_the_equation(options)
 
 

@@ -40,10 +40,10 @@ class SharedProblem(Problem):
                 self._rates(point)
             except BaseException as error:
                 failure = failure or (None if stale else error)
-            own = [point.limit, -point.h_fe, point.cfl_rate, stale, self.forget, point.redo]
+            own = [point.limit, -point.h_fe, point.cfl_rate, stale, self.restart.is_due, point.redo]
             own += [-self.limits.h_max, -self.limits.cfl_max]
             rows = ranks.rows(own + [each for t in self.terms for each in t.tallies], failure)
-            _, least, rate, any_stale, forget, redo, h_max, cfl_max, *tallies = rows.max(0).tolist()
+            _, least, rate, any_stale, is_due, redo, h_max, cfl_max, *tallies = rows.max(0).tolist()
             if not any_stale:
                 break
             ghosts.always_exchange_aux()
@@ -52,7 +52,7 @@ class SharedProblem(Problem):
         point.cfl_rate, point.h_fe = rate, -least
         point.limit = Limit(int(rows[rows[:, 1].argmax(), 0]))
         self.control.h_max, self.control.cfl_max = -h_max, -cfl_max
-        self.forget, point.redo = bool(forget), bool(redo)
+        self.restart.is_due, point.redo = bool(is_due), bool(redo)
         self.before_step.coefficients_vary |= point.redo
         for term in self.terms:
             term.tallies, tallies = tallies[: len(term.tallies)], tallies[len(term.tallies) :]

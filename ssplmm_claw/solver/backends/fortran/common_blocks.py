@@ -90,8 +90,6 @@ class CommonBlocks:
         numbers = {**unused, **state.problem_data}
         if missing := sorted(set(self.live) - set(numbers)):
             raise ValueError(f"The Riemann solver needs {missing}: set them in state.problem_data.")
-        #: Whether the user has written to a block between two calls.
-        self.edited = False
         #: What ``problem_data`` held when it was last read.
         self.given = {name: np.array(numbers[name]) for name in self.live}
         self._own = [{name: self.given[name] for name in block.variables} for block in self._blocks]
@@ -105,7 +103,6 @@ class CommonBlocks:
         self._found.append([block.read() for block in self._blocks])
         for block, own in zip(self._blocks, self._own, strict=True):
             kept = [] if _installed else block.set_by_hand()
-            self.edited |= bool(kept)
             block.write({name: value for name, value in own.items() if name not in kept})
         _installed.append(self)
 
