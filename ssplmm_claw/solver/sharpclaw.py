@@ -194,6 +194,16 @@ class _Multistep(stock.SharpClawSolver):
                 carryover.frame = last + 1
         return self.status
 
+    def step(self, solution: Any, *arguments: Any, **named: Any) -> Any:
+        """A part of PyClaw's own loop. To take one step, call ``evolve_to_time(solution)``."""
+        is_stock = self._is_set_up and self._run is None
+        if not is_stock and (method := combinations.method_of(reading.read(self))):
+            raise ValueError(
+                f"solver.step belongs to PyClaw's own time loop, which {method.name} does not "
+                "use here. To take one step, call solver.evolve_to_time(solution)."
+            )
+        return super().step(solution, *arguments, **named)
+
     def save_checkpoint(self, solution: Any, path: str | PathLike[str]) -> None:
         """Write the solution and all of the run's past to ``path``, atomically.
 
