@@ -1,3 +1,4 @@
+import copy
 import os
 import pickle
 
@@ -178,3 +179,62 @@ def test_numpy_numbers_act_like_pythons(number, end):
 def test_bad_times(t0, t_bound):
     with pytest.raises(ValueError, match="t0 must be finite and t_bound a number"):
         SSPMSV(decay, t0, [1.0], t_bound, h_fe=0.1)
+
+
+def finished(solver):
+    while solver.status == "running":
+        solver.step()
+    return solver
+
+
+@pytest.mark.parametrize("options", [{"h_fe": 0.05}, {"rtol": 1e-6, "steps": 8, "order": 4}])
+def test_a_deep_copy_goes_its_own_way(options):
+    original = SSPMSV(decay, 0.0, [1.0, 2.0], 1.0, **options)
+    for _ in range(5):
+        original.step()
+    before = original.t, original.nfev, len(original.step_history)
+    twin = finished(copy.deepcopy(original))
+    assert (original.t, original.nfev, len(original.step_history)) == before
+    assert not len(original.step_history.outputs)
+    finished(original)
+    np.testing.assert_equal(
+        *((each.y, each.nfev, each.step_history.h) for each in (twin, original))
+    )
+
+
+@pytest.mark.parametrize("end", [1.0, -1.0])
+@pytest.mark.parametrize("steps_before", [0, 1, 9])
+@pytest.mark.parametrize("edit", ["y = 2 * solver.y", "y[0] = 5", "y = [3, 4]", "t = 0.0"])
+def test_an_edit_between_steps_starts_the_method_anew(edit, steps_before, end):
+    solver = SSPMSV(decay, 0.0, [1.0, 2.0], end, h_fe=0.05)
+    for _ in range(steps_before):
+        solver.step()
+    exec(f"solver.{edit}")
+    t, y = solver.t, np.array(solver.y, dtype=float)
+    solver.step()
+    np.testing.assert_array_equal(solver.dense_output()(t), y)
+    fresh = finished(SSPMSV(decay, t, y, end, h_fe=0.05))
+    np.testing.assert_allclose(finished(solver).y, fresh.y, rtol=1e-13)
+
+
+def test_a_finished_solver_goes_on_from_an_edit():
+    solver = finished(SSPMSV(decay, 0.0, [1.0], 1.0, rtol=1e-8))
+    solver.y, solver.t_bound, solver.status = np.ones(1), 3.0, "running"
+    assert finished(solver).y == pytest.approx(np.exp(-2), rel=1e-5)
+
+
+@pytest.mark.parametrize("y", [1.0, [1.0, 2.0, 3.0], [1j, 1j]])
+def test_an_edit_that_does_not_fit(y):
+    solver = SSPMSV(decay, 0.0, [1.0, 2.0], 1.0, h_fe=0.05)
+    solver.y = y
+    with pytest.raises(ValueError, match="y must remain an array of float64 with the shape"):
+        solver.step()
+
+
+@pytest.mark.parametrize("rate", [1.0, [1.0]])
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_one_rate_is_not_spread_over_a_system(rate, vectorized):
+    with pytest.raises(ValueError, match="must have the shape of u"):
+        solve(lambda t, u: rate, (0, 1), [1.0, 2.0], 0.1)
+    with pytest.raises(ValueError, match="must have the shape of u"):
+        solve_ivp(lambda t, u: rate, (0, 1), [1.0, 2.0], SSPMSV, vectorized=vectorized, h_fe=0.1)

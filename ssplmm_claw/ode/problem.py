@@ -56,6 +56,15 @@ class Ode:
             stepper.control.h_first = _FIRST_STEP_AT_REST * (self.end - self.begin)
         return point
 
+    def move_start(self, u: NDArray[Any], t0: float, t1: float) -> None:
+        if u.shape != self.u0.shape or not np.can_cast(u.dtype, self.u0.dtype, "same_kind"):
+            raise ValueError(
+                f"y must remain an array of {self.u0.dtype} with the shape {self.u0.shape}, "
+                f"not of {u.dtype} with {u.shape}."
+            )
+        self.u0 = u.astype(self.u0.dtype, order="C")
+        self.begin, self.end = self.direction * float(t0), self.direction * float(t1)
+
     def checked_stops(self, t_eval: ArrayLike) -> list[float]:
         stops = self.direction * np.asarray(t_eval, dtype=float)
         if stops.ndim != 1 or not np.all(np.diff([self.begin, *stops, self.end]) >= 0.0):

@@ -1,7 +1,9 @@
 """The stepper as a method of SciPy's ``solve_ivp``."""
 
+import pickle
 import warnings
 from bisect import bisect_left
+from copy import copy, deepcopy
 from math import inf, isfinite, isnan
 from typing import Any
 
@@ -25,7 +27,8 @@ class SSPMSV(OdeSolver):
     """SSP multistep methods for ``solve_ivp(f, span, y0, method=SSPMSV, h_fe=...)``.
 
     Dense output is a side step from the same past states, so it has the method's order and is
-    SSP too. It holds only data.
+    SSP too. It holds only data. After a change to ``y`` or ``t`` between steps, the method starts
+    anew from there.
 
     Parameters
     ----------
@@ -76,6 +79,7 @@ class SSPMSV(OdeSolver):
                 "h_fe must be a positive number or a function: the longest forward Euler step "
                 "that is safe. Give that, or rtol for error control, or both."
             )
+        self.fun = self._rate  # SciPy's is a closure, by which a copy would count in the original
         self._ode = Ode(self.fun, inf if h_fe is None else h_fe, self.y, t0, t_bound)
         self._first_step = None if first_step is None else positive("first_step", first_step)
         # Dense output holds on to past states, so their arrays cannot be reused.
@@ -85,9 +89,30 @@ class SSPMSV(OdeSolver):
         self._taken: list[_Taken] = []  # since t_old
         self._finer: FinerStart | None = None
         self._dense: DenseOutput | None = None
-        self._y_old = self.y
+        #: The last step's end, as it was before any edit, and the state at its start.
+        self._t, self._y = t0, self._ode.u0
+        self._y_old = self._y
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "SSPMSV":
+        # A history holds a built-in method of its own array, which only pickle binds anew.
+        history = self.step_history
+        memo.setdefault(id(history), pickle.loads(pickle.dumps(history)))
+        twin = memo[id(self)] = copy(self)
+        vars(twin).update(deepcopy(vars(self), memo))
+        return twin
+
+    def _rate(self, t: float, y: NDArray[Any]) -> Any:
+        self.nfev += 1
+        return self.fun_single(t, y)
+
+    def _follow_edits(self) -> None:
+        if self.t != self._t or not np.array_equal(self.y, self._y):
+            self._ode.move_start(np.asarray(self.y), self.t, self.t_bound)
+            self._stepper.forget()
+            self._t, self._y, self._finer = self.t, self._ode.u0, None
 
     def _step_impl(self) -> tuple[bool, str | None]:
+        self._follow_edits()
         stepper, direction = self._stepper, self._ode.direction
         taken: list[_Taken] = []
         now, end = direction * float(self.t), direction * float(self.t_bound)
@@ -103,10 +128,11 @@ class SSPMSV(OdeSolver):
                 stepper.watch_for_stall(min(end, now + 1.0))
         except StepError as error:
             return False, str(error)
-        self._taken, self._y_old, self._dense = taken, self.y, None
+        self._taken, self._y_old, self._dense = taken, self._y, None
         if not taken[0][-1]:
             self._finer = None
-        self.t, self.y = direction * taken[-1][1].t, self._ode.state(taken[-1][1])
+        self._t, self._y = direction * taken[-1][1].t, self._ode.state(taken[-1][1])
+        self.t, self.y = self._t, self._y.copy()
         return True, None
 
     def _dense_output_impl(self) -> DenseOutput:
@@ -116,7 +142,7 @@ class SSPMSV(OdeSolver):
                 if is_rough:
                     self._finer = self._finer or FinerStart(self._stepper, begin, end.h)
                 pieces += self._finer.pieces_to(end) if is_rough and self._finer else [piece]
-            self._dense = _Pieces(self.t_old, self.t, (self._y_old, self.y), pieces)
+            self._dense = _Pieces(self.t_old, self._t, (self._y_old, self._y), pieces)
         return self._dense
 
 
