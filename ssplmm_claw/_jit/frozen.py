@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from numba.core.errors import TypingError
 
-from . import outside
+from . import inlined, outside
 from .as_in_python import UsersCompiler
 from .plain import Reading
 
@@ -114,6 +114,8 @@ def _jitted(copy: Any, helper: outside.Helper, has_address: bool) -> Any:
     options = {**OPTIONS, "no_cfunc_wrapper": not has_address, "no_cpython_wrapper": True}
     if outside.is_users(helper.function):
         options["pipeline_class"] = UsersCompiler
+    elif not has_address:
+        options["pipeline_class"] = inlined.pipeline()
     # A loop vectorises only if all that it calls is inlined.
     dispatcher = numba.jit(forceinline=True, locals=local_types, **options)(copy)
     for signature in helper.signatures:
