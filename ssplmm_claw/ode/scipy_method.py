@@ -98,7 +98,7 @@ class SSPMSV(OdeSolver):
         history = self.step_history
         memo.setdefault(id(history), pickle.loads(pickle.dumps(history)))
         twin = memo[id(self)] = copy(self)
-        vars(twin).update(deepcopy(vars(self), memo))
+        twin.__dict__ = deepcopy(self.__dict__, memo)
         return twin
 
     def _rate(self, t: float, y: NDArray[Any]) -> Any:
