@@ -1,9 +1,7 @@
 """Shallow water over a bed b = aux[0]: (h u)_t + (h u² + g h² / 2)_x = -g h b_x.
 
 The well-balanced scheme is the hydrostatic reconstruction of Audusse, Bouchut, Bristeau, Klein
-and Perthame, SIAM J. Sci. Comput. 25 (2004). An edge holds (h, h u, ..., echo, level). The
-level is the surface's height above its own cell's bed: a high datum then costs no digits. For the
-echo, see ``edges._echo``.
+and Perthame, SIAM J. Sci. Comput. 25 (2004). A submerged step has a solver of its own.
 """
 
 from .. import water
