@@ -1,9 +1,13 @@
 """Ctrl-C waits while global Fortran state is swapped, or a solution is half written."""
 
-import signal
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+try:  # The public functions wrap these, and take ten times as long to look for an enum.
+    import _signal as signal  # type: ignore[import-not-found]
+except ImportError:
+    import signal
 
 _Result = TypeVar("_Result")
 

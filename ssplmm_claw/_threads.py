@@ -40,7 +40,7 @@ if hasattr(os, "register_at_fork"):
 def thread_count(values: int, processes_sharing_cores: int = 1) -> int:
     """Numba's thread count, or less where threads would not pay or would not be safe."""
     most = min(values // _VALUES_PER_THREAD, numba.config.NUMBA_NUM_THREADS)
-    if "NUMBA_NUM_THREADS" not in os.environ:
+    if processes_sharing_cores > 1 and "NUMBA_NUM_THREADS" not in os.environ:
         most = min(most, numba.config.NUMBA_NUM_THREADS // processes_sharing_cores)
     # Numba's thread pools abort the process if entered after a fork, or from two threads at once.
     if most < 2 or _forked or threading.current_thread() is not threading.main_thread():

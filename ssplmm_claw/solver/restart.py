@@ -1,8 +1,10 @@
 """When a run drops its past steps, and goes on with starting steps."""
 
 import weakref
+from math import nan
 
 from .._types import Array
+from ..stepping.states import RECYCLED
 from .grid.cells import Cells
 from .options import Options
 from .options.edits import Copy, equation_of
@@ -22,7 +24,10 @@ class Restart:
     def __init__(self, cells: Cells, cparam: dict[str, Array]) -> None:
         self.is_due = False
         self._cells, self._cparam = cells, cparam
-        self._left: _Left | None = None
+        #: What the last call left. The array is the stepper's own, and no copy.
+        self._state: weakref.ref[State] | None = None
+        self._t, self._u, self._equation = nan, RECYCLED, Copy(None)
+        self._cparam_left: list[bytes] = []
 
     def take(self) -> bool:
         """Whether a restart is due, which the caller then sees to."""
@@ -31,31 +36,26 @@ class Restart:
 
     def remember(self, options: Options, state: State, u: Array) -> None:
         """The past steps lead to the solution as it is now, whose q equals ``u``."""
-        self._left = _Left(state, u, Copy(equation_of(options, state)), self._cparam_now())
+        self._state, self._t, self._u = weakref.ref(state), state.t, u
+        self._equation.follow(equation_of(options, state))
+        self._cparam_left = self._cparam_now()
 
     def is_needed(self, options: Options, state: State) -> bool:
         """At the start of a call, on this rank."""
-        left = self._left
         return (
             self.is_due
-            or left is None
-            or left.state() is not state
-            or left.cparam != self._cparam_now()
-            or not left.equation.equals(equation_of(options, state))
-            or not self._cells.shows(state, left.u)
+            or self._state is None
+            or self._state() is not state
+            or self._t != state.t
+            or self._cparam_left != self._cparam_now()
+            or not self._equation.equals(equation_of(options, state))
+            or not self._cells.shows(state, self._u)
         )
 
     def has_cparam_of_another(self, state: State) -> bool:
         """Whether ``cparam`` is as the run of another solution left it."""
-        left = self._left
-        return left is not None and left.state() is not state and left.cparam == self._cparam_now()
+        is_another = self._state is not None and self._state() is not state
+        return is_another and self._cparam_left == self._cparam_now()
 
     def _cparam_now(self) -> list[bytes]:
         return [value.tobytes() for value in self._cparam.values()]
-
-
-class _Left:
-    """What a call left behind. ``u`` is the stepper's own array, and no copy."""
-
-    def __init__(self, state: State, u: Array, equation: Copy, cparam: list[bytes]) -> None:
-        self.state, self.u, self.equation, self.cparam = weakref.ref(state), u, equation, cparam

@@ -12,6 +12,7 @@ from . import DECLARED, RESTART, TERM, Options
 
 _of_the_equation = attrgetter(*(name for name in DECLARED if DECLARED[name].change is RESTART))
 _of_the_terms = attrgetter(*(name for name in DECLARED if TERM in DECLARED[name].saved))
+_of_an_axis = attrgetter("lower", "upper", "num_cells")
 
 
 class Copy:
@@ -25,6 +26,11 @@ class Copy:
             return bool(self._value == value)
         except (TypeError, ValueError):  # an array has taken something else's place
             return False
+
+    def follow(self, value: object) -> None:
+        """Comparing costs far less than copying."""
+        if not self.equals(value):
+            self._value = _copied(value)
 
 
 class BeforeStep:
@@ -55,12 +61,12 @@ class BeforeStep:
 
 def grid_of(state: State) -> object:
     sizes = state.num_eqn, state.num_aux, state.index_capa
-    return sizes, [(axis.lower, axis.upper, axis.num_cells) for axis in state.patch.dimensions]
+    return sizes, list(map(_of_an_axis, state.patch.dimensions))
 
 
 def equation_of(options: Options, state: State) -> object:
-    """With q and ``cparam``, all that the past steps depend on."""
-    return state.t, state.problem_data, state.aux, _of_the_equation(options)
+    """With t, q and ``cparam``, all that the past steps depend on."""
+    return state.problem_data, state.aux, _of_the_equation(options)
 
 
 class _SameArray:
