@@ -44,6 +44,7 @@ class Solver(Protocol):
     cfl: CflNumber
     status: dict[str, float]
     step_history: StepHistory
+    compute_gauge_values: Callable[[Any, Any], Any]
     qbc: Array
     auxbc: Array
     _use_old_bc_sig: bool

@@ -1,6 +1,6 @@
 """``evolve_to_time`` over the one time loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, isfinite, prod
 from time import monotonic
 from typing import Any
@@ -15,7 +15,9 @@ from ..stepping.point import Point
 from ..stepping.stepper import Stepper
 from .errors import breakdown
 from .evaluation import Problem
+from .grid.gauges import Gauges
 from .grid.sides import CUSTOM
+from .observers import Observers
 from .options.edits import Copy
 from .options.limits import stable_cfl
 from .options.reading import set_up_values
@@ -39,6 +41,7 @@ class Carryover:
     frame: int | None = None
     #: The ``beginning`` of a checkpoint that no step has followed yet.
     loaded: Any = None
+    gauges: Gauges = field(default_factory=Gauges)
 
 
 class Run:
@@ -51,12 +54,13 @@ class Run:
         self.carryover = carryover
         #: What the script had set before the first step, for checkpoints.
         self.beginning = beginning
-        self.last_gauge_time = -inf
+        self.observers = Observers(problem, carryover.gauges)
         self.is_stepping = False
         self._progress = Progress()
         #: The rows of the history that ``solver.status`` covers.
         self._counted = 0
-        self._any_gauges = False
+        #: On any rank.
+        self._is_observed = 0.0
 
     def evolve(self, solution: Solution, tend: float | None) -> None:
         """To ``tend``, or without it by one step. Always leaves a good state."""
@@ -70,12 +74,14 @@ class Run:
             is_shown = tend is not None and context.ranks.rank == 0
             self._progress.open(is_shown and context.options.progress, t_start, tend or 0.0)
             try:
+                self.observers.open(solution)
                 point = interruptible(self._step_until, solution, t_start, tend)
             finally:
                 self._show(solution, point or stepper.furthest(t_start))
                 self._progress.close()
                 self._update_status()
-            if self._any_gauges:
+                self.observers.close()
+            if self._is_observed:
                 self.problem.settle()
             self._warn_of_risks(first_row, None if tend is None else tend - t_start)
             if scheme and not scheme.equals(set_up_values(context.solver)):
@@ -119,12 +125,13 @@ class Run:
                 context.cells.check_capacity(state)
         except Exception as error:
             failure = error
-        own = [edited, len(state.grid.gauges), t, -t, -h, -control.h_max, -control.cfl_max]
-        restart, gauges, latest, *negated = context.ranks.maximum(own, failure)
+        observed = self.observers.are_present()
+        own = [edited, observed, t, -t, -h, -control.h_max, -control.cfl_max]
+        restart, self._is_observed, latest, *negated = context.ranks.maximum(own, failure)
         earliest, h, control.h_max, control.cfl_max = (-value for value in negated)
         if latest != earliest:
             raise ValueError("solution.t differs between ranks: set it to one value on all.")
-        self._any_gauges, control.h_fixed = gauges > 0, None if context.options.dt_variable else h
+        control.h_fixed = None if context.options.dt_variable else h
         if limits != (control.h_max, control.cfl_max, control.safety, control.h_fixed):
             self.stepper.plan = None
         self.stepper.states.threads = context.threads
@@ -135,7 +142,7 @@ class Run:
         solver, state = self.context.solver, self.context.state
         self.stepper.forget()
         self.context.restart.take()
-        self.last_gauge_time = state.t
+        self.observers.last_time = state.t
         self.problem.start()
         self.control.h_first, dt = h, solver.dt
         try:
@@ -159,8 +166,7 @@ class Run:
         context, stepper, progress = self.context, self.stepper, self._progress
         t_out, status = inf if tend is None else tend, context.solver.status
         most_steps = inf if self.carryover.max_steps is None else self.carryover.max_steps
-        has_gauges = bool(context.state.grid.gauges)
-        is_watched = context.options.before_step is not None
+        has_callback = (context.options.before_step, context.options.after_step) != (None, None)
         steps = edits = 0
         while True:
             if steps >= most_steps:
@@ -170,7 +176,7 @@ class Run:
             t = point.t
             if t < t_out or point is stepper.newest:
                 status["numsteps"] += 1
-                if is_watched:
+                if has_callback:
                     self._update_status()
             edits = edits + 1 if point.edited else 0
             if edits == _EDITS_IN_A_ROW and self.control.method.steps > 1:
@@ -178,10 +184,8 @@ class Run:
                     "before_step changes q at every step, so only Runge-Kutta starting steps are "
                     "taken. Express the change as dq_src, step_source or solver.bounds."
                 )
-            if has_gauges and t > self.last_gauge_time:
-                context.cells.show(context.state, t, point.u)
-                self.last_gauge_time = t
-                self.problem.attempt(context.solver.write_gauge_values, solution)
+            if self._is_observed:
+                self.observers.see(solution, point)
             if t >= t_out or (tend is None and t > t_start):
                 return point
             stepper.watch_for_stall(t_out)

@@ -54,6 +54,9 @@ class _Multistep(stock.SharpClawSolver):
         The CFL number up to which forward Euler is monotone; ``1 / (2 * num_dim)`` by default.
     dt_fe_limit : callable or None
         ``(solver, state) -> float``: a further bound on the forward Euler step.
+    after_step : callable or None
+        ``(solver, state)``: called for each accepted step and each output, in order of time. It
+        may only read.
     check_lmm_cond : bool
         Enforce the two extra conditions of the paper's third-order algorithm.
     backend : {"auto", "compiled", "clawpack"}
@@ -180,6 +183,10 @@ class _Multistep(stock.SharpClawSolver):
             self.setup(solution)
         if self._run is None:
             max_steps = carryover.max_steps
+            if gauges.lacks_first_row(state) and not reading.is_overridden(
+                self, "write_gauge_values"
+            ):
+                self.write_gauge_values(solution)
             try:
                 self._call(state, interruptible, super().evolve_to_time, solution, tend)
             finally:
@@ -224,10 +231,8 @@ class _Multistep(stock.SharpClawSolver):
         self._with_checkpoint(checkpoint.load, solution, path)
 
     def write_gauge_values(self, solution: Any) -> None:
-        """As in PyClaw, and in 3D too."""
-        if self.num_dim == 3:
-            return gauges.write_in_3d(self.compute_gauge_values, solution.states[0])
-        super().write_gauge_values(solution)
+        """As in PyClaw, and also in 3D and without a Controller."""
+        self._carryover.gauges.write(self.compute_gauge_values, solution.states[0])
 
     def dq(self, state: Any) -> Any:
         """As in PyClaw. Its own integrators get ``source`` this way too."""

@@ -123,7 +123,7 @@ def _read(reader: Reader, run: Run, solution: Solution, ours: Beginning) -> Call
         solver.dt, (run.carryover.dt, run.carryover.dt_initial) = dt, left
         solver.status.update(header["status"])
         solution._start_frame = run.carryover.frame = frame
-        state.gauge_data, run.last_gauge_time, ours.saved = kept, t, began
+        state.gauge_data, run.observers.last_time, ours.saved = kept, t, began
         run.beginning = run.carryover.loaded = ours
         gauges.go_on_from(state, t)
         context.data.own.update({f"{k.rstrip('_')}_": v for k, v in header["bounds"].items()})

@@ -94,6 +94,7 @@ class Options:
     )
     dt_fe_limit: Callback | None = _callback(default=None)
     before_step: Callback | None = _callback()
+    after_step: Callback | None = option(NOTHING, checks.callback, default=None, needs=OUR_LOOP)
     call_before_step_each_stage: bool = _switch(NOTHING)
 
     # Steps

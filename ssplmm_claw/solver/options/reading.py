@@ -43,7 +43,7 @@ def read(solver: Any) -> Options:
     if values["reconstruction"] is not None:  # it overrules these, and has WENO5's stencil
         values.update(lim_type=2, weno_order=5, char_decomp=0)
     methods = (*RATE_METHODS, *BOUNDARY_METHODS, *STEPPING_METHODS)
-    overridden = frozenset(method for method in methods if _is_overridden(solver, method))
+    overridden = frozenset(method for method in methods if is_overridden(solver, method))
     return Options(solver.num_dim, overridden, **values)
 
 
@@ -83,7 +83,7 @@ def plain_functions(holder: Any) -> dict[str, Function]:
     return functions
 
 
-def _is_overridden(solver: object, method: str) -> bool:
+def is_overridden(solver: object, method: str) -> bool:
     """On the solver, or in a class of the user's."""
     owners = [owner for owner in (solver, *type(solver).__mro__) if method in vars(owner)]
     return any(
