@@ -21,7 +21,7 @@ Array = NDArray[np.float64]
 
 
 class GreatestDepth:
-    """A ``before_step`` that keeps each cell's greatest depth."""
+    """An ``after_step`` that keeps each cell's greatest depth."""
 
     depth: Any = 0.0
 

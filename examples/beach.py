@@ -24,7 +24,7 @@ def run_up_law(height: float) -> float:
 
 
 class RunUp:
-    """A ``before_step`` that keeps the highest surface at the shore."""
+    """An ``after_step`` that keeps the highest surface at the shore."""
 
     def __init__(self) -> None:
         self.times: list[float] = []
@@ -39,7 +39,7 @@ class RunUp:
 def setup(
     num_cells: int = 1600, tfinal: float = 70.0, height: float = 0.019, **options: Any
 ) -> Any:
-    options = {"bounds": "positive", "before_step": RunUp(), **options}
+    options = {"bounds": "positive", "after_step": RunUp(), **options}
     claw = controller(riemann.sw_aug_1D, [(-5.0, 75.0, num_cells)], tfinal, 1, **options)
     solver, state = claw.solver, claw.solution.state
     solver.all_bcs = pyclaw.BC.extrap
@@ -55,7 +55,7 @@ def setup(
 
 def main(height: float = 0.019, checkpoint: str = "", **options: Any) -> None:
     run("beach", claw := setup(height=height, **options), checkpoint)
-    state, record = claw.solution.state, claw.solver.before_step
+    state, record = claw.solution.state, claw.solver.after_step
     q, aux = state.get_q_global(), state.get_aux_global()
     if not claw.is_proc_0():
         return

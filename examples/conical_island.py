@@ -17,7 +17,7 @@ GAUGES = {"in front": (12.4, 10.0), "at the side": (15.0, 7.4), "behind": (17.6,
 
 
 def setup(num_cells: int = 200, tfinal: float = 10.0, height: float = 0.03, **options: Any) -> Any:
-    options = {"bounds": "positive", "manning": 0.012, "before_step": GreatestDepth(), **options}
+    options = {"bounds": "positive", "manning": 0.012, "after_step": GreatestDepth(), **options}
     axes = [(0.0, 25.0, num_cells * 5 // 4), (0.0, 20.0, num_cells)]
     claw = controller(riemann.sw_aug_2D, axes, tfinal, 1, **options)
     solver, state = claw.solver, claw.solution.state
@@ -38,7 +38,7 @@ def setup(num_cells: int = 200, tfinal: float = 10.0, height: float = 0.03, **op
 def main(checkpoint: str = "", **options: Any) -> None:
     run("conical island", claw := setup(**options), checkpoint)
     state = claw.solution.state
-    q, aux = claw.solver.before_step.gathered(state)
+    q, aux = claw.solver.after_step.gathered(state)
     if not claw.is_proc_0():
         return
     figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")

@@ -18,7 +18,7 @@ def setup(num_cells: int = 120, tfinal: float = 150.0, **options: Any) -> Any:
     """``num_cells`` across the valley."""
     options = {**SHARP, "tracers": [(0, 1)], "manning": 0.03, **options}
     axes = [(0.0, LENGTH, num_cells * 5 // 2), (-0.5 * WIDTH, 0.5 * WIDTH, num_cells)]
-    claw = controller(riemann.sw_aug_2D, axes, tfinal, 1, before_step=GreatestDepth(), **options)
+    claw = controller(riemann.sw_aug_2D, axes, tfinal, 1, after_step=GreatestDepth(), **options)
     solver, state = claw.solver, claw.solution.state
     solver.all_bcs = pyclaw.BC.wall
     solver.aux_bc_lower = solver.aux_bc_upper = [pyclaw.BC.extrap] * 2
@@ -37,7 +37,7 @@ def setup(num_cells: int = 120, tfinal: float = 150.0, **options: Any) -> Any:
 def main(checkpoint: str = "", **options: Any) -> None:
     run("flood", claw := setup(**options), checkpoint)
     state = claw.solution.state
-    q, aux = claw.solver.before_step.gathered(state)
+    q, aux = claw.solver.after_step.gathered(state)
     if not claw.is_proc_0():
         return
     figure, panels = plt.subplots(2, figsize=(8, 6), sharex=True, layout="constrained")
