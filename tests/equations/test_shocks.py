@@ -301,6 +301,17 @@ def test_sharp_limiters_warn_of_a_flux_that_is_not_convex(law, recwarn):
             error(**options)
 
 
+@pytest.mark.parametrize(("most", "count"), [(3.5, 1), (0.45, 0)])
+def test_the_flux_of_kpp_is_known_not_to_be_convex(most, count, recwarn):
+    def disc(x, y):
+        return np.pi * np.where(square(x) * square(y), most, 0.25)
+
+    for options in ({}, MP5):
+        solver, solution = problem("kpp_2D", (8, 8), disc, **options)
+        solver.setup(solution)
+        assert sum("not convex" in str(each.message) for each in recwarn) == count * bool(options)
+
+
 def test_variables_are_checked_in_motion_too():
     forgetful = Equation(
         2,

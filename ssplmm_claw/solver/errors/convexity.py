@@ -32,7 +32,8 @@ def _fluxes(context: Context, values: Array) -> list[Array]:
     """Along each axis, with the first cell's aux. There are none if the flux is not known."""
     rp, state = context.options.rp, context.state
     if not isinstance(rp, Equation):
-        return [values**3] * (riemann_name(rp) == "cubic_1D")
+        known = {"cubic_1D": [values**3], "kpp_2D": [np.sin(values), np.cos(values)]}
+        return known.get(str(riemann_name(rp)), [])
     aux, numbers = context.cells.aux(state)[: state.num_aux], context.data.available(state)
 
     def flux(q: float, axis: int) -> float:
