@@ -25,6 +25,7 @@ from .backends.laws import entry_of
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .errors.fractions import warn_if_fractions_drift
+from .errors.speeds import warn_of_wrong_speeds
 from .grid import gauges
 from .grid.ghosts import OnDemand
 from .grid.problem_data import ProblemData
@@ -335,6 +336,7 @@ class _Multistep(stock.SharpClawSolver):
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))
         if problem.backend.name == "clawpack":
             warn_of_units(context)
+        warn_of_wrong_speeds(context)
         warn_if_not_convex(context)
         warn_if_fractions_drift(context)
         state.set_num_ghost(self.num_ghost)

@@ -47,8 +47,8 @@ def measure(context: Context, diffusion: Diffusion, u: Array, f: Array) -> tuple
         faces = _Faces(context, diffusion, q, aux, widths)
         cells = samples.telling_cells(q, aux, _SPREAD)
         cells.update(samples.greatest(np.abs(f.reshape(q.shape))))
-        for axis in (axis for axis, count in enumerate(shape) if count > 1):
-            for cell, other in _pairs(cells, (q, aux), shape, axis):
+        for axis in range(len(shape)):
+            for cell, other in samples.neighbours(cells, (q, aux), shape, axis):
                 at_face, in_cell = faces.diffusivities(cell, other, axis)
                 found[axis] = np.maximum(found[axis], (abs(at_face), in_cell, -in_cell))
                 worst = max(worst, (abs(at_face), cell))
@@ -57,20 +57,6 @@ def measure(context: Context, diffusion: Diffusion, u: Array, f: Array) -> tuple
     # A face that is alone in its stiffness does half the harm of a whole row of them.
     needed = max(in_cells, 0.5 * float(weighted[:, 0].max()))
     return Measured(max(at_faces, in_cells), needed, backward * (backward > in_cells)), worst[1]
-
-
-def _pairs(
-    cells: set[int], fields: tuple[Array, Array], shape: tuple[int, ...], axis: int
-) -> list[tuple[int, int]]:
-    """These cells and those at each field's sharpest jump, each with a neighbour along the axis."""
-    stride, count = int(np.prod(shape[:axis])), shape[axis]
-    is_last = np.arange(len(fields[0]) - stride) // stride % count == count - 1
-    for each in fields:
-        below, above = each[:-stride], each[stride:]
-        jumps = np.abs(above - below) / (np.abs(above) + np.abs(below))
-        jumps[is_last] = 0.0
-        cells = cells.union(samples.greatest(jumps))
-    return [(k, k + stride if k // stride % count < count - 1 else k - stride) for k in cells]
 
 
 class _Faces:

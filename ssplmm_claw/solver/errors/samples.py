@@ -1,6 +1,6 @@
 """A few telling cells, and a user's plain functions on them, without compiling anything."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import nan
 from types import SimpleNamespace
 from typing import Any
@@ -28,6 +28,22 @@ def telling_cells(q: Array, aux: Array, spread: int) -> set[int]:
     # Multiples of the golden ratio fall in step with no row, and with no period of the data.
     cells = {int(k * 0.618034 % 1.0 * len(q)) for k in range(spread)}
     return cells.union(*(greatest(each) for each in (q, -q, aux, -aux)))
+
+
+def neighbours(
+    cells: set[int], fields: Iterable[Array], shape: tuple[int, ...], axis: int
+) -> list[tuple[int, int]]:
+    """These cells and those at each field's sharpest jump, each with a neighbour along the axis."""
+    stride, count = int(np.prod(shape[:axis])), shape[axis]
+    if count == 1:
+        return []
+    is_last = np.arange(np.prod(shape) - stride) // stride % count == count - 1
+    for each in fields:
+        below, above = each[:-stride], each[stride:]
+        jumps = np.abs(above - below) / (np.abs(above) + np.abs(below))
+        jumps[is_last] = 0.0
+        cells = cells.union(greatest(jumps))
+    return [(k, k + stride if k // stride % count < count - 1 else k - stride) for k in cells]
 
 
 def sizes_of(q: Array) -> Array:
