@@ -18,6 +18,7 @@ from .backends.laws import can_keep_positive
 from .context import Context
 from .errors import breakdown, user_code
 from .errors.every_cell import check_inverses
+from .errors.mapping import warn_of_mapping
 from .options import Options
 from .options.combinations import check_boundaries
 from .options.edits import BeforeStep
@@ -119,6 +120,7 @@ class Problem:
         self.restart.is_due |= (tolerance is None) != (self.control.tolerance is None)
         self.control.tolerance = tolerance
         self.terms = terms_for(self.context, self.terms)
+        warn_of_mapping(self.context)
         self._flowing: list[Term] = [term for term in self.terms if term.flow]
         self._implicit_steps = [term.implicit for term in self.terms if term.implicit]
         # Weakly, so that a dropped solver is freed at once.

@@ -25,6 +25,7 @@ from .backends.laws import entry_of
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .errors.fractions import warn_if_fractions_drift
+from .errors.mapping import warn_of_mapping
 from .errors.speeds import warn_of_wrong_speeds
 from .grid import gauges
 from .grid.ghosts import OnDemand
@@ -320,6 +321,7 @@ class _Multistep(stock.SharpClawSolver):
         self.cfl = (solution.claw_package.CFL if context.ranks.petsc else CFL)(self.cfl_desired)
         self.active_backend = "clawpack"
         super().setup(solution)
+        warn_of_mapping(context)
 
     def _set_up_run(self, context: Context, method: Method) -> None:
         options, state = context.options, context.state

@@ -43,8 +43,8 @@ class Diffusive(Term):
             )
         if context.state.index_capa >= 0:
             raise ValueError(
-                "solver.diffusion does not support a capacity function. Give the term as "
-                "solver.dq_src, or set state.index_capa = -1."
+                "solver.diffusion does not support a capacity function. On a mapped grid, set "
+                "solver.mapped = True in its place. Otherwise give the term as solver.dq_src."
             )
         self.tallies = [0.0, 0.0, 0.0, *Measured()]
         self._compiled_for: object = None
