@@ -6,11 +6,12 @@ import platform
 
 from .accuracy import accuracy
 from .features import callbacks, over_a_release, step_costs
-from .footprint import memory, start_up
+from .footprint import memory
 from .formulas import formulas
 from .shocks import equal_error, shocks
 from .solvers import solvers
 from .speed import bounds, mpi, own_physics, scaling, speed
+from .startup import startup
 
 PARTS = {
     part.__name__: part
@@ -20,7 +21,7 @@ PARTS = {
         own_physics,
         scaling,
         memory,
-        start_up,
+        startup,
         bounds,
         formulas,
         step_costs,
