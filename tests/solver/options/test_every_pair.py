@@ -1,4 +1,7 @@
-"""Every method with every option, on seeded data, against a run of another method."""
+"""Every method with every option, on seeded data.
+
+Each run agrees with one of another method, and shows its option's effect beside a run without it.
+"""
 
 from functools import cache
 
@@ -7,9 +10,11 @@ import pytest
 from clawpack import pyclaw
 from support import TVD, assert_within_ssp_bound, problem, sine
 
+from ssplmm_claw import StepError
+
 METHODS = [f"SSPMSV{n}" for n in (32, 42, 43, 53, 63, 54, 84, 75, 125, 155)]
 METHODS += ["SSP33", "SSP104"]
-POSITIVE = {"bounds": "positive"}
+REFERENCE = "SSPMSV104"
 
 
 def drag(solver, state, dt):
@@ -24,14 +29,18 @@ def tide(solver, state):
     state.problem_data["grav"] = 1 + 0.3 * state.t
 
 
+def sudden_limit(solver, state):
+    return 0.003 if state.t < 0.1 else 0.002
+
+
 OPTIONS = {
     "plain": {},
     "tvd": TVD,
     "z": {"weno_weights": "z"},
-    "bounds": POSITIVE,
+    "bounds": {"bounds": "positive"},
     "mp5": {"reconstruction": "mp5"},
     "fields": {"char_decomp": 2},
-    "tracers": {"tracers": [(0, 1)], **POSITIVE},
+    "tracers": {"tracers": [(0, 1)]},
     "diffusion": {"diffusion": [0, 0.02]},
     "hllc": {"flux": "hllc"},
     "manning": {"manning": 0.5},
@@ -40,41 +49,98 @@ OPTIONS = {
     "step_source": {"step_source": drag},
     "dt_fe_limit": {"dt_fe_limit": lambda solver, state: 0.003},
     "tolerance": {"rtol": 1e-7, "atol": 1e-7},
-    "fixed": {"dt_variable": False, "dt_initial": 1e-4, "dt": 1e-4},
+    "fixed": {"dt_variable": False},
     "dt_max": {"dt_max": 1e-3},
     "conditions": {"check_lmm_cond": True},
     "before_step": {"before_step": tide},
-    "custom": {"bc_lower": [0], "bc_upper": [pyclaw.BC.extrap], "user_bc_lower": still_water},
+    "custom": {"bc_lower": [pyclaw.BC.custom], "user_bc_lower": still_water},
+}
+#: What a row has set with and without its option.
+SETTINGS = {
+    "tracers": {"bounds": "positive"},
+    "fixed": {"dt_initial": 1e-4, "dt": 1e-4},
+    "conditions": {"dt_fe_limit": sudden_limit},
+    "custom": {"bc": pyclaw.BC.extrap},
 }
 
 
-def run(name, option, outputs):
-    a, b, shift = np.random.default_rng(list(OPTIONS).index(option)).uniform(0.02, 0.1, 3)
-
-    def hump(x):
-        bump = np.sin(np.pi * x) ** 4
-        return [1 + a * bump, b * sine(x + shift) * bump, *[bump] * (option == "tracers")]
-
-    options = {"time_integrator": name, "backend": "compiled", **OPTIONS[option]}
-    solver, solution = problem("shallow_roe_with_efix_1D", 64, hump, **options)
-    mass = solution.q[0].sum()
-    for t in np.linspace(0, 0.2, outputs + 1)[1:]:
-        solver.evolve_to_time(solution, t)
-    assert solution.t == 0.2
-    assert option == "custom" or solution.q[0].sum() == pytest.approx(mass, rel=1e-13)
-    return solver.step_history, solution.q
+#: These methods' own steps are so short that only stricter limits bind.
+STRICTER = {
+    (name, option): values
+    for name in ("SSPMSV54", "SSPMSV75")
+    for option, values in [
+        ("dt_max", {"dt_max": 1e-4}),
+        ("tolerance", {"rtol": 3e-14, "atol": 1e-14}),
+    ]
+}
+#: The options that act on the steps, and what ``limited_by`` then says.
+LIMITS = {
+    "dt_fe_limit": "dt_fe_limit",
+    "tolerance": "tolerance",
+    "fixed": "fixed",
+    "dt_max": "max_step",
+    "conditions": "retry",
+}
 
 
 @cache
-def reference(option):
-    return run("SSPMSV104", option, 1)[1]
+def run(name, option, is_on=True):
+    """The history, and q at the start and at the end."""
+    a, b, shift = np.random.default_rng(list(OPTIONS).index(option)).uniform(0.02, 0.1, 3)
+    options = SETTINGS.get(option, {}) | {"time_integrator": name, "backend": "compiled"}
+    if is_on:
+        options |= STRICTER.get((name, option), OPTIONS[option])
+
+    def hump(x, *y):
+        bump = np.sin(np.pi * x) ** 4
+        if option == "bounds":  # on dry land
+            return [a * np.maximum(bump - 0.1, 0), 0 * x]
+        shear, dye = [b * sine(4 * x)] * len(y), [bump] * ("tracers" in options)
+        return [1 + a * bump, b * sine(x + shift) * bump, *shear, *dye]
+
+    # HLLC differs from HLL only in a shear.
+    law = ("shallow_hlle_2D", (64, 1)) if option == "hllc" else ("shallow_roe_with_efix_1D", 64)
+    solver, solution = problem(*law, hump, **options)
+    start = solution.q.copy()
+    for t in np.linspace(0, 0.2, 2 if name == REFERENCE else 24)[1:]:
+        solver.evolve_to_time(solution, t)
+    assert solution.t == 0.2
+    assert option == "custom" or solution.q[0].sum() == pytest.approx(start[0].sum(), rel=1e-13)
+    return solver.step_history, start, solution.q
+
+
+def change_by(option, name):
+    return run(name, option)[2] - run(name, option, False)[2]
 
 
 @pytest.mark.parametrize("option", OPTIONS)
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_with_an_option(name, option):
-    history, q = run(name, option, 23)
+    history, start, q = run(name, option)
     if name.startswith("SSPMSV"):
         assert_within_ssp_bound(history, name)
     # What is left is the error in time, which is largest at order 2.
-    assert abs(q - reference(option)).mean() < 1e-4
+    assert abs(q - run(REFERENCE, option)[2]).mean() < 1e-4
+
+    if option in LIMITS:
+        without = run(name, option, False)[0]
+        on, off = (sum(each.limited_by == LIMITS[option]) for each in (history, without))
+        assert (on > off) == (option != "conditions" or name in ("SSPMSV43", "SSPMSV53"))
+    elif option == "bounds":
+        assert q[0].min() >= 0 and (q[0] > 0).sum() > (start[0] > 0).sum()
+        with pytest.raises(StepError):
+            run(name, option, False)
+    elif option == "tracers":
+        # In 1D, the dye is a fixed function of the volume of water to its left.
+        carried = np.interp(volume_left_of(q), volume_left_of(start), start[2] / start[0])
+        assert abs(q[2] / q[0] - carried).max() < 0.2 * abs(start[2] / start[0] - carried).max()
+    elif option != "plain":
+        # Most of the error in time cancels between two runs of one method.
+        expected = change_by(option, REFERENCE)
+        assert abs(change_by(option, name) - expected).mean() < 0.5 * abs(expected).mean()
+
+
+def volume_left_of(q):
+    """Of each cell's centre. It counts from the dye's centre of mass."""
+    volume = q[0].cumsum() - q[0] / 2
+    return volume - np.average(volume, weights=q[2])
