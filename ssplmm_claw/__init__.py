@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .formulas.optimal import optimal_formula, ssp_coefficient_bound
     from .ode import SSPMSV, solve
     from .solver.checkpoint.resuming import run_with_checkpoints
+    from .solver.record import record
     from .solver.registration import register
     from .solver.sharpclaw import SharpClawSolver1D, SharpClawSolver2D, SharpClawSolver3D
     from .stepping.errors import StepError
@@ -29,6 +30,7 @@ __all__ = [
     "SharpClawSolver3D",
     "StepError",
     "optimal_formula",
+    "record",
     "register",
     "run_with_checkpoints",
     "solve",
@@ -46,6 +48,7 @@ _HOMES = {
     "SharpClawSolver3D": ".solver.sharpclaw",
     "StepError": ".stepping.errors",
     "optimal_formula": ".formulas.optimal",
+    "record": ".solver.record",
     "register": ".solver.registration",
     "run_with_checkpoints": ".solver.checkpoint.resuming",
     "solve": ".ode",

@@ -1,5 +1,6 @@
 """``evolve_to_time`` over the one time loop."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import inf, isfinite, prod
 from time import monotonic
@@ -62,22 +63,34 @@ class Run:
         #: On any rank.
         self._is_observed = 0.0
 
-    def evolve(self, solution: Solution, tend: float | None) -> None:
-        """To ``tend``, or without it by one step. Always leaves a good state."""
+    def evolve(
+        self,
+        solution: Solution,
+        times: Sequence[float | None],
+        at_output: Callable[[], None] | None = None,
+    ) -> None:
+        """To each of ``times``, where None stands for one step. Always leaves a good state."""
+        tend = times[-1]
         context, stepper = self.context, self.stepper
         first_row, point = len(stepper.history), None
         scheme = context.options.before_step and Copy(set_up_values(context.solver))
         self.is_stepping, self._counted, self.carryover.loaded = True, first_row, None
         try:
             self._resume()
-            t_start = float(context.state.t)
+            t_start = t_shown = float(context.state.t)
             is_shown = tend is not None and context.ranks.rank == 0
             self._progress.open(is_shown and context.options.progress, t_start, tend or 0.0)
             try:
                 self.observers.open(solution)
-                point = interruptible(self._step_until, solution, t_start, tend)
+                for t in times:
+                    point = None
+                    point = interruptible(self._step_until, solution, t_shown, t)
+                    t_shown = point.t
+                    if at_output is not None:
+                        context.cells.show(context.state, point.t, point.u)
+                        at_output()
             finally:
-                self._show(solution, point or stepper.furthest(t_start))
+                self._show(solution, point or stepper.furthest(t_shown))
                 self._progress.close()
                 self._update_status()
                 self.observers.close()
@@ -186,11 +199,11 @@ class Run:
                 )
             if self._is_observed:
                 self.observers.see(solution, point)
+            if monotonic() >= progress.due:
+                progress.update(t)
             if t >= t_out or (tend is None and t > t_start):
                 return point
             stepper.watch_for_stall(t_out)
-            if monotonic() >= progress.due:
-                progress.update(t)
 
     def _show(self, solution: Solution, point: Point) -> None:
         context, solver, newest = self.context, self.context.solver, self.stepper.newest

@@ -181,8 +181,7 @@ class _Multistep(stock.SharpClawSolver):
             If the run cannot go on. The solution then holds the last good state.
         """
         state, carryover = solution.states[0], self._carryover
-        if self._needs_set_up(state):
-            self.setup(solution)
+        self._prepared_for(solution)
         if self._run is None:
             max_steps = carryover.max_steps
             if gauges.lacks_first_row(state) and not reading.is_overridden(
@@ -196,11 +195,10 @@ class _Multistep(stock.SharpClawSolver):
             combinations.method_of(reading.read(self))  # before_step may have set what it ignores
         elif tend is not None and not isfinite(tend):
             raise ValueError(f"The time to evolve to must be finite, not {tend!r}.")
-        elif tend is None or not tend <= solution.t:
-            self._call(state, self._run.evolve, solution, None if tend is None else float(tend))
-            if tend is not None:
-                last = solution.start_frame if carryover.frame is None else carryover.frame
-                carryover.frame = last + 1
+        elif tend is None:
+            self._call(state, self._run.evolve, solution, [None])
+        elif not tend <= state.t:
+            self._evolve_through(solution, [float(tend)])
         return self.status
 
     def step(self, solution: Any, *arguments: Any, **named: Any) -> Any:
@@ -257,6 +255,26 @@ class _Multistep(stock.SharpClawSolver):
             return self._call(state, self._run.increment)
         return self._call(state, self._context.ghosts.around, self._stock_increment, self, state)
 
+    def _prepared_for(self, solution: Any) -> Context:
+        if self._needs_set_up(solution.states[0]):
+            self.setup(solution)
+        return self._context
+
+    def _evolve_through(
+        self, solution: Any, times: list[float], at_output: Callable[[], None] | None = None
+    ) -> None:
+        """Our loop serves all the times in one call, and so looks for edits only once."""
+        carryover = self._carryover
+        if self._run is None:
+            for t in times:
+                self.evolve_to_time(solution, t)
+                if at_output is not None:
+                    at_output()
+        elif times:
+            self._call(solution.states[0], self._run.evolve, solution, times, at_output)
+            last = solution.start_frame if carryover.frame is None else carryover.frame
+            carryover.frame = last + len(times)
+
     def _call(self, state: State, function: Callable[..., Any], *arguments: Any) -> Any:
         with self._context.during_call(self, state):
             return self._globals(function, *arguments)
@@ -270,8 +288,7 @@ class _Multistep(stock.SharpClawSolver):
                 "Save or load a checkpoint between calls of evolve_to_time, not in a callback."
             )
         was_set_up = self._is_set_up
-        if self._needs_set_up(solution.states[0]):
-            self.setup(solution)
+        self._prepared_for(solution)
         if self._run is None:
             raise ValueError(
                 f"PyClaw's own {self.time_integrator!r} has no checkpoints. Choose a multistep "

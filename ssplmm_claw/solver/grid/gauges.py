@@ -23,7 +23,7 @@ class Gauges:
 
     def write(self, values_of: Callable[[Any, Any], Any], state: State) -> None:
         """One row for each gauge, as PyClaw's ``write_gauge_values`` does."""
-        t, files, is_kept = state.t, _files_of(state), _is_kept(state)
+        t, files, is_kept = state.t, _files_of(state), are_kept(state)
         for number, values in enumerate(values_at_gauges(values_of, state)):
             if is_kept:
                 self._keep(state.gauge_data, number, [[t, *values]])
@@ -35,7 +35,7 @@ class Gauges:
         files = _files_of(state)
         clock = list(map(repr, times)) if files else []
         for number, own in enumerate(values.swapaxes(0, 1)):
-            if _is_kept(state):
+            if are_kept(state):
                 self._keep(state.gauge_data, number, np.column_stack([times, own]))
             if files:
                 columns = [map(repr, column) for column in own.T.tolist()]
@@ -95,7 +95,8 @@ def lacks_first_row(state: State) -> bool:
     return bool(state.grid.gauges) and not state.gauge_data and not _files_of(state)
 
 
-def _is_kept(state: State) -> bool:
+def are_kept(state: State) -> bool:
+    """Whether rows go to ``gauge_data``."""
     return state.keep_gauges or not _files_of(state)
 
 
