@@ -8,6 +8,7 @@ from clawpack import pyclaw
 from support import burgers, controller, problem, sine
 
 from ssplmm_claw import StepError
+from ssplmm_claw.solver.grid.locating import cells_holding
 
 PLACES = [[0.3], [0.71]]
 
@@ -109,3 +110,33 @@ def test_tables_go_on_after_a_checkpoint():
     other.load_checkpoint(copy, "ck")
     other.evolve_to_time(copy, 0.2)
     np.testing.assert_equal(copy.state.gauge_data, solution.state.gauge_data)
+
+
+def ring(r, angle, *z):
+    return (1 + r) * np.cos(2 * np.pi * angle), (1 + r) * np.sin(2 * np.pi * angle), *z
+
+
+@pytest.mark.parametrize(
+    ("cells", "mapping"),
+    [
+        ([9], lambda x: 5 + x**2),
+        ([5, 24], ring),
+        ([5, 6], lambda r, a: (r * np.cos(a), r * np.sin(a))),  # an edge shrinks to a point
+        ([7, 5], lambda x, y: (1e6 + 1e3 * x, 1e-2 * y * (1 + x))),
+        ([3, 24, 4], ring),
+    ],
+)
+def test_a_physical_point_is_found_in_its_cell(cells, mapping):
+    grid = pyclaw.Domain([0.0] * len(cells), [1.0] * len(cells), cells).grid
+    grid.mapc2p, random = mapping, np.random.default_rng(0)
+    expected = random.integers(cells, size=(12, len(cells)))
+    places = (expected + random.uniform(0.1, 0.9, expected.shape)) / cells
+    assert cells_holding(grid, np.transpose(mapping(*places.T))) == expected.tolist()
+    assert cells_holding(grid, [[-9.0] * len(cells)]) == [None]
+
+
+def test_a_point_on_a_face_belongs_to_one_cell():
+    grid = pyclaw.Domain([0.0, 0.0], [1.0, 1.0], [4, 8]).grid
+    grid.mapc2p = ring
+    points = [(1, 0), (1.5, 0), (0, 1.25), (2, 0), (0, 0)]
+    assert cells_holding(grid, points) == [[0, 0], [2, 0], [1, 2], None, None]

@@ -1,0 +1,49 @@
+"""The cell of a mapped grid that holds a physical point.
+
+PyClaw's ``add_gauges`` takes its points for computational ones, and drops those outside that box.
+"""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ..._types import Array
+
+_ROUND_OFF = 1e-9  # in cells
+_NEWTON_STEPS = 30
+
+
+def cells_holding(grid: Any, points: Any) -> list[list[int] | None]:
+    """For each point, the index of its cell on this rank, or None.
+
+    A cell has straight edges between its mapped nodes. As in PyClaw, it includes its lower faces
+    and not its upper ones, so no two ranks claim a point.
+    """
+    unmapped = np.array(grid.c_nodes)
+    nodes = np.reshape(grid.mapc2p(*unmapped), unmapped.shape)
+    sides = product((slice(None, -1), slice(1, None)), repeat=grid.num_dim)
+    corners = [np.moveaxis(nodes[:, *side], 0, -1) for side in sides]
+    low, high = np.minimum.reduce(corners), np.maximum.reduce(corners)
+    margin = _ROUND_OFF * (high - low)
+
+    def cell_of(point: Array) -> list[int] | None:
+        nearby = np.argwhere(((low - margin <= point) & (point <= high + margin)).all(axis=-1))
+        inside = (k for k in nearby.tolist() if _holds(np.array([c[*k] for c in corners]), point))
+        return next(inside, None)
+
+    return [cell_of(point) for point in np.reshape(points, (-1, grid.num_dim))]
+
+
+def _holds(corners: Array, point: Array) -> bool:
+    """Newton's method finds the point's place in the unit cube that the cell is an image of."""
+    is_upper = np.array(list(product((False, True), repeat=len(point))))
+    place, offsets = np.full(len(point), 0.5), corners - point
+    for _ in range(_NEWTON_STEPS):
+        factors = np.where(is_upper, place, 1.0 - place)
+        miss = factors.prod(axis=1) @ offsets
+        others = [np.delete(factors, axis, axis=1).prod(axis=1) for axis in range(len(point))]
+        slopes = np.where(is_upper.T, 1.0, -1.0) * others @ offsets
+        place -= np.linalg.lstsq(slopes.T, miss, rcond=None)[0]
+    is_found = abs(miss).max() <= _ROUND_OFF * abs(offsets).max()
+    return bool(is_found and ((place >= -_ROUND_OFF) & (place < 1.0 - _ROUND_OFF)).all())
