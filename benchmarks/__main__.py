@@ -8,6 +8,7 @@ from .accuracy import accuracy
 from .features import callbacks, over_a_release, step_costs
 from .footprint import memory
 from .formulas import formulas
+from .results import gauges, outputs
 from .shocks import equal_error, shocks
 from .solvers import solvers
 from .speed import bounds, mpi, own_physics, scaling, speed
@@ -26,6 +27,8 @@ PARTS = {
         formulas,
         step_costs,
         callbacks,
+        gauges,
+        outputs,
         over_a_release,
         accuracy,
         shocks,

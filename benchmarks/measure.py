@@ -43,6 +43,7 @@ def peak_bytes() -> int:
 def measure(repeats: int = 1, save: str = "", timed: str = "", **job: Any) -> dict[str, Any]:
     """The fastest of some whole runs, set-up included, after a few steps of warming up."""
     claw = build(**job)
+    claw.solution.grid.gauges.clear()  # stock PyClaw has none without a Controller
     for _ in range(3):
         claw.solver.evolve_to_time(claw.solution)
     seconds, in_part = [], time_part(*_PARTS[timed]) if timed else []

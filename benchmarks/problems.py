@@ -123,6 +123,18 @@ def flood(tfinal: float = 40.0, **options: Any) -> Any:
     return claw
 
 
+def gauged(keep_gauges: bool, outdir: str, **options: Any) -> Any:
+    """A pulse of sound goes round 500 cells thirty times, past five gauges."""
+    claw = controller(riemann.acoustics_1D, [(0.0, 1.0, 500)], 30.0, outdir=outdir, **options)
+    claw.solver.all_bcs = pyclaw.BC.periodic
+    state = claw.solution.state
+    state.problem_data.update(rho=1.0, bulk=1.0, zz=1.0, cc=1.0)
+    state.q[0], state.q[1] = np.exp(-100.0 * (state.grid.x.centers - 0.5) ** 2), 0.0
+    state.grid.add_gauges([[0.1], [0.3], [0.5], [0.7], [0.9]])
+    state.keep_gauges = keep_gauges
+    return claw
+
+
 def channel(callbacks: bool, **options: Any) -> Any:
     """A small script as most are: 300 cells, perhaps with friction in NumPy and an inflow."""
 
