@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import xarray
 
 from ssplmm_claw.examples import detonation, shock_bubble, step_recursion
 
@@ -62,6 +63,14 @@ def test_other_figures(run, command):
     name, *options = command.split()
     run(name, *options)
     assert Path(f"_output/{name}.png").exists()
+
+
+def test_a_sweep_joins_its_runs_into_one_file(run):
+    run("sweep", "manning=[0.01,0.1]", "num_cells=50", "tfinal=20")
+    sweep = xarray.load_dataset("_output/sweep.nc")
+    assert sweep.q0.sizes == {"manning": 2, "time": 101, "x": 50}
+    smooth, rough = sweep.q1.isel(time=-1).sum("x")
+    assert smooth > 1.5 * rough > 0
 
 
 @pytest.mark.parametrize("name", ["burgers", "shallow_water"])

@@ -10,7 +10,7 @@ PICTURES = (
     *("sedov_3d_solution", "brio_wu_solution", "relaxation", "beach", "conical_island"),
     *("orders", "step_recursion", "work_precision", "shock_precision"),
     *("double_mach_solution", "two_fluids_solution", "flood", "detonation_solution"),
-    "viscous_shock_tube_solution",
+    *("viscous_shock_tube_solution", "sweep"),
 )
 
 for name in PICTURES:
