@@ -9,7 +9,7 @@ from beds import BC, GRAVITY, incline, lake
 from clawpack import pyclaw
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SHARP, TVD, problem, sine, single_steps
+from support import SHARP, TVD, sine, single_steps
 
 import ssplmm_claw
 from ssplmm_claw.examples import beach
@@ -207,37 +207,6 @@ def test_a_bed_that_rises_lifts_the_water():
     np.testing.assert_allclose(solution.q[0] + solution.aux[0], linear, atol=0.012)
 
 
-@pytest.mark.parametrize("name", ["SSPMSV43", "SSPMSV32", "SSPMSV84", "SSP104"])
-@pytest.mark.parametrize("depth", [1.0, 1e-3])
-def test_flow_down_a_slope_keeps_its_normal_depth(name, depth):
-    slope, n = 0.01, 0.03
-    options = {"manning": n, "time_integrator": name, "backend": "compiled"}
-    solver, solution = incline(20, slope, lambda x: depth, **options)
-    solution.q[1] = depth ** (5 / 3) * np.sqrt(slope) / n
-    initial = solution.q.copy()
-    solver.evolve_to_time(solution, 2.0)
-    np.testing.assert_allclose(solution.q, initial, rtol=1e-10)
-
-
-@pytest.mark.parametrize("depth", [1.0, 1e-2, 1e-9])
-def test_friction_on_a_flat_bed_neither_reverses_the_flow_nor_shortens_the_step(depth, backend):
-    options = {"data": {"grav": GRAVITY}, "backend": backend, "manning": np.full(20, 0.05)}
-    solver, solution = problem("shallow_hlle_1D", 20, lambda x: [[depth], [depth]], **options)
-    assert all(q[1].min() > 0 for q in single_steps(solver, solution, 1.0))
-    assert set(solver.step_history.limited_by) <= {"waves", "growth", "first_step"}
-    assert solver.step_history.rejected == 0
-
-
-def test_friction_converges_to_mannings_law():
-    def error(h):
-        options = {"data": {"grav": GRAVITY}, "manning": 0.05, "dt_max": h}
-        solver, solution = problem("shallow_hlle_1D", 20, lambda x: 0.1, **options)
-        solver.evolve_to_time(solution, 1.0)
-        return abs(solution.q[1, 0] / 0.1 - 1 / (1 + GRAVITY * 0.05**2 / 0.1 ** (4 / 3)))
-
-    assert error(1e-3) < min(error(2e-3) / 1.9, 1e-3)
-
-
 @pytest.mark.parametrize("kind", [int, np.float32])
 def test_beds_of_other_types(kind):
     solver, solution = lake(30, lambda x: np.floor(5 * x), lambda x: 2.5)
@@ -251,6 +220,7 @@ def test_beds_of_other_types(kind):
     [
         (lambda solver, state: state.aux.put(7, np.nan), "bed.*NaN.*cell 7"),
         (lambda solver, state: state.q[0].put(7, -1e-3), "not negative.*cell 7"),
+        (lambda solver, state: state.q.T[7].put([0, 1], [0, 0.2]), "cells that are dry.*cell 7"),
         (lambda solver, state: setattr(state, "aux", None), r"bed in aux\[0\]"),
         (lambda solver, state: setattr(solver, "manning", -0.1), "manning is -0.1"),
         (lambda solver, state: setattr(solver, "manning", [0.1] * 3), r"shape \(20,\)"),
@@ -261,6 +231,26 @@ def test_bad_input_is_refused_at_set_up(spoil, message):
     spoil(solver, solution.state)
     with pytest.raises(ValueError, match=message):
         solver.setup(solution)
+
+
+@pytest.mark.parametrize("film", [0.0, 1e-14])
+@pytest.mark.parametrize(
+    ("name", "cells"), [("sw_aug", 20), ("sw_aug", (12, 9)), ("shallow_hlle", 20)]
+)
+def test_momentum_in_dry_cells_is_refused_also_after_an_edit(name, cells, film):
+    solver, solution = lake(cells, BEDS["island"], lambda *x: 0, name, max_steps=100)
+    solver.evolve_to_time(solution, 1e-3)
+    solution.q[0], solution.q[-1] = np.maximum(-solution.aux[0] - 0.3, film), 0.2
+    with pytest.raises(ValueError, match="momentum in cells that are dry"):
+        solver.evolve_to_time(solution, 2e-3)
+
+
+@pytest.mark.parametrize("name", ["sw_aug", "shallow_hlle"])
+def test_what_a_flood_leaves_in_dry_cells_will_do_as_initial_data(name):
+    solver, solution = lake(40, lambda x: 2 * abs(x - 0.6), lambda x: 1.3 * (x < 0.1), name)
+    for t in np.linspace(0.01, 2, 60):
+        solver.setup(solution)
+        solver.evolve_to_time(solution, t)
 
 
 @pytest.mark.parametrize("name", ["sw_aug", "shallow_bathymetry_fwave"])

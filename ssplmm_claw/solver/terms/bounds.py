@@ -6,12 +6,14 @@ from ..._jit import compiled
 from ...kernels import bounds as kernels
 from ...kernels.rows import Layout
 from ...kernels.tracer_bounds import ratio_search, ratio_step
+from ..backends.fortran.routines import is_water
 from ..context import Context
 from .admissible import Admissible
 
 # Water below this share of the greatest initial depth counts as dry: on a flat bed, and over one.
 _DRY, _DRY_OVER_A_BED = 1e-12, 1e-5
 _TINY = 1e-100
+_ABSURD = 30.0  # times the fastest wave
 
 
 class Bounds(Admissible):
@@ -40,18 +42,49 @@ class Bounds(Admissible):
         self.given = given.values
         if self._has_bed:
             self.check_initial_data()
+            if context.ranks.size == 1:  # else it waits for the start, where all ranks are together
+                self._check_dry_cells(self._dry_depth())
 
     def start(self) -> None:
         super().start()
-        ranks, state, own = self.context.ranks, self.context.state, self.context.data.own
-        if "dry_depth_" in own:
-            (deepest,) = ranks.maximum([float(np.nan_to_num(state.q[0]).max())])
-            own["dry_depth_"] = _DRY * deepest + _TINY
-            if self._has_bed:
-                tolerance = float(state.problem_data.get("dry_tolerance", np.inf))
-                thin = min(tolerance, _DRY_OVER_A_BED * deepest or tolerance)
-                own["dry_depth_"] = max(own["dry_depth_"], thin if thin < np.inf else 0.0)
-        self.context.data.update(state)
+        context = self.context
+        if not isinstance(context.options.bounds, tuple):
+            context.data.own["dry_depth_"] = dry_depth = self._dry_depth()
+            if is_water(context.options.rp):
+                self._check_dry_cells(dry_depth)
+        context.data.update(context.state)
+
+    def _dry_depth(self) -> float:
+        state = self.context.state
+        (deepest,) = self.context.ranks.maximum([float(np.nan_to_num(state.q[0]).max())])
+        least = _DRY * deepest + _TINY
+        if not self._has_bed:
+            return least
+        tolerance = float(state.problem_data.get("dry_tolerance", np.inf))
+        thin = min(tolerance, _DRY_OVER_A_BED * deepest or tolerance)
+        return max(least, thin if thin < np.inf else 0.0)
+
+    def _check_dry_cells(self, dry_depth: float) -> None:
+        """Refuse momentum that would give the first water to arrive an absurd speed.
+
+        A run leaves a little in its own dry cells, and its output must do as initial data.
+        """
+        context, state = self.context, self.context.state
+        q = context.cells.flat(state.q).reshape(-1, state.num_eqn)
+        h, discharge = q[:, 0], np.abs(q[:, 1 : 1 + state.num_dim]).max(axis=1)
+        gravity = float(context.data.available(state).get("grav", 0.0))
+        with np.errstate(all="ignore"):  # NaN is left to the first evaluation
+            speeds = np.sqrt(gravity * h) + np.where(h > dry_depth, discharge / h, 0.0)
+        (fastest,) = context.ranks.maximum([float(speeds.max(where=speeds < np.inf, initial=0.0))])
+        bad = (h <= dry_depth) & (discharge > _ABSURD * fastest * dry_depth)
+        with context.ranks.together():
+            if bad.any():
+                cell = int(bad.argmax())
+                raise ValueError(
+                    f"The initial data have momentum in cells that are dry: q = {q[cell].tolist()} "
+                    f"in {context.cells.describe(cell)}. Water that reached them would get an "
+                    "enormous speed. Set each momentum as the depth times a velocity."
+                )
 
 
 class Tracers(Admissible):
