@@ -30,10 +30,9 @@ class Observers:
         self._before = Copy(None)
 
     def are_present(self) -> bool:
-        """On this rank. ``before_step`` may add some."""
-        options = self._context.options
-        has_callback = options.after_step is not None or options.before_step is not None
-        return has_callback or bool(self._context.state.grid.gauges)
+        """On this rank."""
+        context = self._context
+        return context.options.after_step is not None or bool(context.state.grid.gauges)
 
     def open(self, solution: Solution) -> None:
         """At the start of a call."""

@@ -197,7 +197,7 @@ class Run:
                     "before_step changes q at every step, so only Runge-Kutta starting steps are "
                     "taken. Express the change as dq_src, step_source or solver.bounds."
                 )
-            if self._is_observed:
+            if self._is_observed or has_callback:  # before_step may add an observer
                 self.observers.see(solution, point)
             if monotonic() >= progress.due:
                 progress.update(t)

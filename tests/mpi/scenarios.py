@@ -155,7 +155,7 @@ def failures(backend):
     cases = {"data": nan_in_data, "later": nan_later, "bounds": outside, "gauge": gauge}
     for name, spoil in {
         **cases,
-        **{name: raising(name) for name in ("before_step", "dq_src")},
+        **{name: raising(name) for name in ("before_step", "after_step", "dq_src")},
     }.items():
         claw = burgers.setup(100, 0.1, use_petsc=True, backend=backend)
         spoil(claw.solver, claw.solution.state)
@@ -164,6 +164,42 @@ def failures(backend):
         except (StepError, ValueError, ZeroDivisionError) as error:
             report[name] = type(error).__name__, str(error), claw.solution.t
     return report
+
+
+def watched():
+    """The last rank writes to q."""
+
+    def look(solver, state):
+        times.append(state.t)
+        state.q[...] += LAST and state.t > 0.05
+
+    claw, times, errors = burgers.setup(100, use_petsc=True, after_step=look), [], []
+    solver, solution = claw.solver, claw.solution
+    solution.grid.add_gauges([[0.95]])
+    for call in (ssplmm_claw.record, type(solver).evolve_to_time):
+        try:
+            call(solver, solution, 0.1)
+        except ValueError as error:
+            errors.append(str(error))
+    return errors, times, [len(rows) for rows in solution.state.gauge_data], solution.q.max()
+
+
+def rough(use_petsc):
+    """Loads the checkpoint, or makes one after the roughness has grown in a part of the grid."""
+
+    def grow(solver, state):
+        solver.manning[...] = 0.1 + state.t * (state.grid.p_centers[0] > 0)
+
+    claw = shallow_water.setup(21, use_petsc=use_petsc == "petsc")
+    solver, solution = claw.solver, claw.solution
+    solver.manning = np.full(solution.grid.num_cells, 0.1)
+    if os.path.exists("ck"):
+        solver.load_checkpoint(solution, "ck")
+        return solver.manning.sum(), solution.t
+    solver.before_step = grow
+    solver.evolve_to_time(solution, 0.1)
+    solver.save_checkpoint(solution, "ck")
+    return solver.manning.sum(), solution.t
 
 
 def communication():

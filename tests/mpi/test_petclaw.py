@@ -57,11 +57,24 @@ def test_a_failure_on_one_rank_is_raised_on_all(backend):
         for report in reports:
             assert report[name][0] == kind
             assert "cell 90 (x = 0.905)" in report[name][1]
-    for name in ("before_step", "dq_src", "gauge"):
+    for name in ("before_step", "after_step", "dq_src", "gauge"):
         assert [report[name][0] for report in reports] == ["StepError"] * 2 + ["ZeroDivisionError"]
         assert "ZeroDivisionError" in reports[0][name][1]
     for name in reports[0]:
         assert len({report[name][2] for report in reports}) == 1
+
+
+def test_watching_a_run_on_two_ranks():
+    first, last = outcomes(2, "watched")
+    for (refusal, write), times, _, highest in (first, last):
+        assert "several MPI ranks" in refusal and "after_step changed state.q" in write
+        assert times == first[1] and highest <= 1.5
+    assert (first[2], last[2]) == ([], [1 + len(last[1])])
+
+
+def test_a_changed_array_goes_on_with_other_ranks():
+    saved, loaded = outcomes(2, "rough", "petsc"), outcomes(3, "rough", "petsc")
+    assert sum(total for total, _ in loaded) == pytest.approx(sum(total for total, _ in saved))
 
 
 def test_one_exchange_and_one_reduction_for_each_step():
