@@ -69,6 +69,7 @@ def test_a_file_holds_the_dataset(num_dim):
     xarray.testing.assert_identical(xarray.load_dataset("run.nc"), run)
 
 
+@pytest.mark.filterwarnings("ignore:The waves ignore the shapes")
 def test_a_mapping_gives_physical_coordinates():
     solver, solution = problem("advection_2D", (8, 6), lambda x, y: x, backend="clawpack")
     solution.grid.mapc2p = lambda x, y: (x + y, 2 * y)
@@ -76,6 +77,23 @@ def test_a_mapping_gives_physical_coordinates():
     run = record(solver, solution, 0)
     np.testing.assert_allclose(run.physical_x, run.x + run.y)
     assert run.gauge_y.item() == pytest.approx(2 * 3.5 / 6)
+
+
+def test_names_derived_fields_and_solid_cells(monkeypatch):
+    def derived(q, aux, numbers):
+        return {"weight": numbers["grav"] * q[0]}
+
+    def tide(solver, state):
+        state.problem_data["grav"] = 1 + state.t
+
+    solid = np.arange(8) == 2
+    monkeypatch.setattr(frames, "_physics_of", lambda context: (("depth",), derived, solid))
+    options = {"bounds": "positive", "tracers": [(0, 1)], "before_step": tide}
+    solver, solution = problem("shallow_roe_with_efix_1D", 8, lambda x: [1 + x, x, x], **options)
+    run = record(solver, solution, TIMES)
+    assert list(run) == ["depth", "q1", "tracer0", "weight"]
+    np.testing.assert_array_equal(run.weight, run.depth * (1 + run.time))
+    assert (run.to_dataarray().isnull() == solid).all()
 
 
 def test_two_calls_and_a_checkpoint_give_one_run():
