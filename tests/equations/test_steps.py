@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from beds import BC, GRAVITY, lake
-from support import SHARP, TVD
+from support import SHARP, TVD, sine
 
 SCHEMES = pytest.mark.parametrize("scheme", [{}, SHARP], ids=["WENO", "sharp"])
 
@@ -27,6 +27,18 @@ def test_a_current_over_a_step_keeps_its_energy(scheme):
     initial = energy_of_flow(solution)
     solver.evolve_to_time(solution, 20.0)
     assert 0.95 < energy_of_flow(solution) / initial < 1.01
+
+
+@SCHEMES
+@pytest.mark.parametrize(("height", "waves"), [(0.01, 13), (0.1, 3), (0.25, 3), (0.3, 3), (0.4, 3)])
+def test_a_slow_current_over_barely_resolved_dunes_keeps_its_energy(height, waves, scheme):
+    """These pass from the edges of a smooth bed to those of a rough one, along each dune."""
+    options = {"bc": BC.periodic, **scheme}
+    solver, solution = lake(40, lambda x: height * sine(waves * x), lambda x: 1, **options)
+    solution.q[1] = 0.1 * np.sqrt(GRAVITY * (1 - height) ** 3)
+    initial = energy_of_flow(solution)
+    solver.evolve_to_time(solution, 15.0)
+    assert energy_of_flow(solution) == pytest.approx(initial, rel=0.003)
 
 
 def terraces(seed, cells, **options):

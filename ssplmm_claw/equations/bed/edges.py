@@ -57,10 +57,11 @@ def balanced_edges(offsets: tuple[Function, ...]) -> Function:
         roughness = _roughness(d_bed, greater(h, p.dry_depth_))
         # Both are computed, since a branch would keep the loop scalar.
         low, high = high_order_edges(q, d_bed, p)
-        linear_low, linear_high = linear_edges(q[1], q[2], q[3], d_bed[1:3], roughness, p, axis)
         is_deep = _is_off_shore(q, d_bed, p)
         is_deep &= greater(abs(low.h - h), abs(high.h - h)) < _MOST_CHANGE * h
-        share = 1.0 - roughness if is_deep else 0.0
+        # Minmod serves only at a shore: its share in a smooth current would feed or drain that.
+        share, as_steps = (1.0 - roughness, 1.0) if is_deep else (0.0, roughness)
+        linear_low, linear_high = linear_edges(q[1], q[2], q[3], d_bed[1:3], as_steps, p, axis)
         return _blend(share, low, linear_low), _blend(share, high, linear_high)
 
     return edges

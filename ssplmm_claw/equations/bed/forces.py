@@ -15,7 +15,7 @@ from .edge import Edge, named, ramp
 
 _waves = enclosing(speeds)
 _TINY = 1e-150  # a depth whose square and inverse are still normal numbers
-_FULL_STEP = 0.05  # of the depth: from this height on, a step is left to the impedances
+_FULL_STEP = 0.05  # of the depth: from this height on, a step counts whatever the water does
 
 
 class Water(NamedTuple):
@@ -93,16 +93,20 @@ def _by_impedance(left: Water, right: Water, p: Any, axis: int) -> Fluxes:
 
 
 def _weight_of_impedance(left: Water, right: Water, step: float, discharge: float) -> float:
-    """1 at a step that both surfaces cover, with slow flow below it; 0 if either is under its top.
+    """1 at a step that both surfaces cover, with slow flow below it. 0 if either is below its top.
 
+    Hydrostatic depths drain a current in proportion to the step, however low. So a low step counts
+    in full, unless the water's own jump is greater: a bore needs the flux that keeps momentum.
     The waves are taken as small, so they must not ask much more than critical flow of the top.
     """
     h, u, c = either(step > 0.0, (left.h, left.u, left.c), (right.h, right.u, right.c))
     critical = right.h * right.c if step > 0.0 else left.h * left.c
     least, most = lesser(left.above, right.above), greater(left.above, right.above)
-    height = ramp(abs(step) / greater(_TINY, _FULL_STEP * h))
+    inverse_c = 1.0 / greater(_TINY, c)
+    jump = (most - least) + abs(right.m - left.m) * inverse_c
+    height = ramp(abs(step) / greater(_TINY, lesser(jump, _FULL_STEP * h)))
     submergence = ramp(4.0 * least / greater(_TINY, most) - 1.0)
-    slowness = ramp(4.0 - 4.0 * abs(u) / greater(_TINY, c))
+    slowness = ramp(4.0 - 4.0 * abs(u) * inverse_c)
     return height * submergence * slowness * ramp(3.0 - abs(discharge) / greater(_TINY, critical))
 
 

@@ -16,9 +16,12 @@ class Slopes(NamedTuple):
 
 
 def linear_edges(
-    behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, roughness: float, p: Any, axis: int
+    behind: Vector, q: Vector, ahead: Vector, d_bed: Vector, as_steps: float, p: Any, axis: int
 ) -> tuple[Edge, Edge]:
-    """Water no deeper than ``p.dry_depth_`` stays where it is, and feels no force."""
+    """``as_steps``, from 0 to 1, is how far a submerged bed counts as steps and not as a slope.
+
+    Water no deeper than ``p.dry_depth_`` stays where it is, and feels no force.
+    """
     velocity = wet_velocity(q, p)
     # Dry land has no velocity to offer: to count it as at rest would single out a frame.
     before = either(behind[0] > p.dry_depth_, wet_velocity(behind, p), velocity)
@@ -33,7 +36,7 @@ def linear_edges(
     stepped = _over_steps(depth, speeds, d_surface, d_discharge, p)
     least = greater(lesser(lesser(behind[0], ahead[0]), q[0]), p.dry_depth_)
     submergence = ramp(2.0 - 2.0 * greater(abs(d_surface[0]), abs(d_surface[1])) / least)
-    share, wet = roughness * submergence, 1.0 if q[0] > p.dry_depth_ else 0.0
+    share, wet = as_steps * submergence, 1.0 if q[0] > p.dry_depth_ else 0.0
     slopes = Slopes(*plus(scaled(wet * share, stepped), scaled(wet * (1.0 - share), sloping)))
 
     h = wet * q[0]
