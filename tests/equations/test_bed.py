@@ -193,7 +193,7 @@ def test_water_thrown_over_rocks_only_loses_energy(seed):
 
 def test_a_solitary_wave_runs_up_as_far_as_it_should():
     (claw := beach.setup()).run()
-    assert max(claw.solver.before_step.heights) == pytest.approx(0.0909, rel=0.03)
+    assert max(claw.solver.after_step.heights) == pytest.approx(0.0909, rel=0.03)
 
 
 def test_a_bed_that_rises_lifts_the_water():
