@@ -67,6 +67,27 @@ def test_a_current_over_random_terraces_gains_no_energy(cells, seeds, scheme):
             least = min(least, energy_of_flow(solution))
 
 
+@SCHEMES
+@pytest.mark.parametrize("seed", range(4))
+def test_terraces_are_alike_when_turned_and_in_other_units(seed, scheme):
+    """The image is mirrored, has its axes swapped, and is 4096 times as deep."""
+    deeper, faster = 4096.0, 64.0
+
+    def image(q):
+        factors = deeper * np.array([1, faster, -faster])
+        return (factors * q[[0, 2, 1], ::-1].transpose(2, 1, 0)).transpose(2, 0, 1)
+
+    solver, solution = terraces(seed, (12, 10), **scheme)
+    bed, options = deeper * solution.aux[0, ::-1].T, {"bc": BC.periodic, **scheme}
+    other, turned = lake((10, 12), lambda *x: bed, lambda *x: 0, **options)
+    turned.q[...] = image(solution.q)
+    turned.problem_data["dry_tolerance"] *= deeper
+    other.dt = other.dt_initial = solver.dt_initial / faster
+    solver.evolve_to_time(solution, 0.2)
+    other.evolve_to_time(turned, 0.2 / faster)
+    np.testing.assert_allclose(turned.q, image(solution.q), rtol=0, atol=1e-11 * deeper * faster)
+
+
 def river(bed, surface, inflow, **options):
     options.update(bc=BC.extrap, bc_lower=[BC.custom], user_bc_lower=inflow)
     return lake(50, bed, surface, **options)
