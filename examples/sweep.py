@@ -46,7 +46,7 @@ def main(
     print(f"{len(manning)} runs: {path}")
 
     figure, panel = plt.subplots(figsize=(6.5, 4), layout="constrained")
-    front = sweep.x.where(sweep.q0 > WET).max("x")
+    front = sweep.x.where(sweep.depth > WET).max("x")
     front.plot.line(x="time", hue="manning", ax=panel)
     panel.set(xlabel="$t$ (s)", ylabel="$x$ (m)", title="The front of a flood, by Manning's $n$")
     save(figure, outdir, "sweep")

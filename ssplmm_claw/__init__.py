@@ -6,11 +6,12 @@ The names in ``__all__`` are the public interface. The subpackages are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _collector
+from . import _collector, _gauge_points
 
 if TYPE_CHECKING:
     from .equations.diffusion import Diffusion
     from .equations.navier_stokes import NavierStokes
+    from .equations.sides import Discharge, Level, Open, Outfall, Pressure, Reservoir, Wall, Where
     from .equations.user import Equation
     from .formulas.optimal import optimal_formula, ssp_coefficient_bound
     from .ode import SSPMSV, solve
@@ -23,12 +24,20 @@ if TYPE_CHECKING:
 __all__ = [
     "SSPMSV",
     "Diffusion",
+    "Discharge",
     "Equation",
+    "Level",
     "NavierStokes",
+    "Open",
+    "Outfall",
+    "Pressure",
+    "Reservoir",
     "SharpClawSolver1D",
     "SharpClawSolver2D",
     "SharpClawSolver3D",
     "StepError",
+    "Wall",
+    "Where",
     "optimal_formula",
     "record",
     "register",
@@ -39,6 +48,10 @@ __all__ = [
 
 # Loaded on first use: ODE users never import Clawpack, nor PyClaw users scipy.integrate.
 _HOMES = {
+    **dict.fromkeys(
+        ("Discharge", "Level", "Open", "Outfall", "Pressure", "Reservoir", "Wall", "Where"),
+        ".equations.sides",
+    ),
     "Diffusion": ".equations.diffusion",
     "Equation": ".equations.user",
     "NavierStokes": ".equations.navier_stokes",
@@ -54,6 +67,8 @@ _HOMES = {
     "solve": ".ode",
     "ssp_coefficient_bound": ".formulas.optimal",
 }
+
+_gauge_points.remember()
 
 
 def __getattr__(name: str) -> Any:

@@ -68,8 +68,8 @@ def test_other_figures(run, command):
 def test_a_sweep_joins_its_runs_into_one_file(run):
     run("sweep", "manning=[0.01,0.1]", "num_cells=50", "tfinal=20")
     sweep = xarray.load_dataset("_output/sweep.nc")
-    assert sweep.q0.sizes == {"manning": 2, "time": 101, "x": 50}
-    smooth, rough = sweep.q1.isel(time=-1).sum("x")
+    assert sweep.depth.sizes == {"manning": 2, "time": 101, "x": 50}
+    smooth, rough = sweep.discharge_x.isel(time=-1).sum("x")
     assert smooth > 1.5 * rough > 0
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._jit.tuples import Vector, filled, plus_at
-from .law import Entry, Function, Law, longitudinal
+from .law import Entry, Function, Law, longitudinal, scalar_and_vector
 
 
 def uniform(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
@@ -39,8 +39,12 @@ def _wave(q: Vector, axis: int, pressure: float, velocity: float) -> Vector:
 
 
 def homogeneous(num_dim: int) -> Entry:
-    return Entry(Law(num_dim + 1, uniform, reads=longitudinal))
+    traits = scalar_and_vector("pressure", "velocity", num_dim)._replace(
+        pressure=lambda q, aux, p: p.cc / p.zz * q[0], is_linear=True
+    )
+    return Entry.of(traits, Law(num_dim + 1, uniform, reads=longitudinal))
 
 
 def variable(riemann: Function, num_dim: int) -> Entry:
-    return Entry(Law(num_dim + 1, riemann=riemann, reads=longitudinal, num_aux=2))
+    law = Law(num_dim + 1, riemann=riemann, reads=longitudinal, num_aux=2)
+    return Entry.of(scalar_and_vector("pressure", "velocity", num_dim), law)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._jit.tuples import Vector, filled, greater, lesser, plus, replaced, scaled
+from .._frames import along_normal
+from .._jit.tuples import Vector, filled, floats, greater, lesser, minus, plus, replaced, scaled
 from .law import Function
 from .tracers import EMPTY
 from .user import plain_function
@@ -53,6 +54,46 @@ class DiffusionLaw(NamedTuple):
     face_flux: Function
     #: ``(q, aux, p) -> bound``
     diffusivity: Function
+    #: The same as ``face_flux``, with a unit normal in place of the axis.
+    oblique_flux: Function
+    #: ``(w, normal, three velocities and a temperature, p)``: w beyond a wall without slip.
+    no_slip: Function | None = None
+    #: For a cross-section, with each w followed by its cell's push: ``(w_l, w_r, normal, p)``, a
+    #: further flux; and ``(w, gradient, whether that is known, p)``, a force.
+    widening: tuple[Function, Function] | None = None
+    #: Whether differences along a skewed face are limited, so as to keep bounds.
+    is_limited: bool = False
+    #: Whether there are cells that hold nothing.
+    has_closed_cells: bool = False
+
+
+class WallFace(NamedTuple):
+    #: It points out of the fluid.
+    normal: Vector
+    #: 1 over the distance from the cell's centre to its mirror image.
+    scale: float
+    #: The area over the cell's volume.
+    per_volume: float
+
+
+def through_wall(law: DiffusionLaw, mirror: Function | None, num_dim: int) -> Function:
+    """Makes what a cell gains through one face of a wall: a mirror, or else one without slip."""
+    variables, flux, no_slip, is_mirror = law.variables, law.oblique_flux, law.no_slip, bool(mirror)
+
+    def gain(q: Any, aux: Any, face: WallFace, numbers: Vector, p: Any) -> Any:
+        w, normal = floats(variables(q[0], aux[0], p)), face.normal
+        if is_mirror:
+            beyond = floats(variables(mirror(q[0], normal), aux[0], p))  # type: ignore[misc]
+        else:
+            beyond = no_slip(w, normal, numbers, p)  # type: ignore[misc]
+        slope, (x, y, z) = scaled(face.scale, minus(beyond, w)), (normal + (0.0, 0.0))[:3]
+        gradient = (scaled(x, slope), scaled(y, slope), scaled(z, slope))[:num_dim]
+        through = flux(w, beyond, gradient, aux[0], p, normal, face.scale)
+        if is_mirror:
+            through = scaled(0.5, minus(through, mirror(through, normal)))  # type: ignore[misc]
+        return scaled(face.per_volume, through), ()
+
+    return gain
 
 
 def functions_of(diffusion: Diffusion) -> dict[str, Function]:
@@ -69,7 +110,14 @@ def law_for(diffusion: Diffusion, size: int) -> DiffusionLaw:
     ) -> Vector:
         return flux(scaled(0.5, plus(w_l, w_r)), gradient, aux, p, axis)
 
-    return DiffusionLaw(variables, size, at_the_mean, diffusion.diffusivity)
+    through = along_normal(lambda *face: floats(flux(*face)))
+
+    def oblique(
+        w_l: Vector, w_r: Vector, gradient: Any, aux: Vector, p: Any, normal: Vector, scale: float
+    ) -> Vector:
+        return through((scaled(0.5, plus(w_l, w_r)), gradient, aux, p), normal)
+
+    return DiffusionLaw(variables, size, at_the_mean, diffusion.diffusivity, oblique)
 
 
 def by_numbers(are_ratios: Sequence[bool], has_shores: bool, has_bed: bool) -> DiffusionLaw:
@@ -108,4 +156,6 @@ def by_numbers(are_ratios: Sequence[bool], has_shores: bool, has_bed: bool) -> D
             flux = replaced(flux, k, carried + weight * (w_r[k] - w_l[k]))
         return scaled(0.0 if has_shores and least <= p.dry_depth_ else scale, flux)
 
-    return DiffusionLaw(variables, count + beds, face_flux, lambda q, aux, p: p.diffusivity_)
+    return DiffusionLaw(
+        variables, count + beds, face_flux, lambda q, aux, p: p.diffusivity_, face_flux
+    )

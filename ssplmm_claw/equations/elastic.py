@@ -10,7 +10,7 @@ import numpy as np
 
 from .._jit.elementary import exp, log
 from .._jit.tuples import Vector, filled, greater, plus_at
-from .law import Entry, Function, Law, longitudinal
+from .law import Entry, Function, Law, Prepared, longitudinal, scalar_and_vector
 
 _TENTH = float(np.float32(0.1))  # Clawpack's constant is in single precision
 
@@ -58,5 +58,13 @@ def p_system(material: Function, num_dim: int, num_aux: int) -> Entry:
     ) -> Vector:
         return material(q_l[0], aux_l, p) + material(q_r[0], aux_r, p)
 
-    law = Law(num_dim + 1, f_wave_flux, first_stage=(both_sides, 6), num_aux=num_aux)
-    return Entry(law._replace(reads=longitudinal))
+    def flux(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
+        density, stress, _ = material(q[0], aux, p)
+        return (-q[1 + axis] / density,) + plus_at(filled(q[1:], -0.0), axis, -stress)
+
+    traits = scalar_and_vector("strain", "momentum", num_dim)._replace(
+        pressure=lambda q, aux, p: -material(q[0], aux, p)[1], flux=flux
+    )
+    waves = Prepared(both_sides, (nan,) * 6)
+    law = Law(num_dim + 1, f_wave_flux, waves=waves, reads=longitudinal, num_aux=num_aux)
+    return Entry.of(traits, law)

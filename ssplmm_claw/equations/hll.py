@@ -1,9 +1,11 @@
 """The flux of Harten, Lax and van Leer, from a physical flux and its wave speeds."""
 
+from math import nan
 from typing import Any
 
+from .._frames import along_normal
 from .._jit.tuples import Vector, greater, lesser, minus, plus, scaled
-from .law import Function, Law
+from .law import Function, Law, Prepared
 
 _SMALLEST_NORMAL = 2.0**-1022  # speeds fade below it ahead of a front, and have no finite inverse
 
@@ -45,4 +47,25 @@ def enclosing(speeds: Function) -> Function:
 
 def hll(num_eqn: int, flux: Function, waves: Function) -> Law:
     """``waves`` has the arguments of ``face_flux``, and returns a ``fan``."""
-    return Law(num_eqn, hll_flux(flux), first_stage=(waves, 4), has_mass_flux=True)
+    return Law(num_eqn, hll_flux(flux), waves=Prepared(waves, (nan,) * 4), has_mass_flux=True)
+
+
+def on_any_face(law: Law) -> Law:
+    """For a law that is not isotropic. Its waves along a normal lie within the sums of those along
+    the axes, as they do for any system that has an entropy.
+    """
+    flux, speeds = law.traits.flux, law.traits.speeds
+    assert flux is not None and speeds is not None
+    through = along_normal(flux)
+
+    def normal_speeds(q: Vector, aux: Vector, p: Any, normal: Vector) -> Vector:
+        slowest = fastest = 0.0
+        for axis in range(len(normal)):
+            a, b = scaled(normal[axis], speeds(q, aux, p, axis))
+            slowest, fastest = slowest + lesser(a, b), fastest + greater(a, b)
+        return slowest, fastest
+
+    oblique = hll(
+        law.num_eqn, lambda q, aux, p, n: through((q, aux, p), n), enclosing(normal_speeds)
+    )
+    return law._replace(face_flux=oblique.face_flux, waves=oblique.waves, takes_normal=True)

@@ -10,8 +10,8 @@ from math import inf
 from numbers import Real
 from typing import Any
 
-from .._jit.tuples import scaled
-from .diffusion import Diffusion
+from .._jit.tuples import Vector, dot, minus, scaled
+from .diffusion import Diffusion, DiffusionLaw, law_for
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,10 @@ class NavierStokes(Diffusion):
         return {"viscosity_": self.viscosity, "prandtl_": self.prandtl, "schmidt_": schmidt}
 
 
-def viscous_gas(num_dim: int, num_eqn: int, tracers: int) -> Diffusion:
-    """Of the components after the energy, only the last ``tracers`` diffuse."""
+def viscous_gas(num_dim: int, num_eqn: int, tracers: int, left_out: int) -> DiffusionLaw:
+    """Of the components after the energy, only the last ``tracers`` diffuse. A cross-section stands
+    for ``left_out`` dimensions.
+    """
     energy, first_tracer = 1 + num_dim, num_eqn - tracers
     others = (0.0,) * (first_tracer - energy - 1)
 
@@ -78,4 +80,30 @@ def viscous_gas(num_dim: int, num_eqn: int, tracers: int) -> Diffusion:
         of_tracers = 1.0 / p.schmidt_ if tracers else 0.0
         return max(4.0 / 3.0, p.gamma / p.prandtl_, of_tracers) * p.viscosity_ / q[0]
 
-    return Diffusion(flux=flux, diffusivity=diffusivity, variables=variables)
+    def no_slip(w: Vector, normal: Vector, wall: Vector, p: Any) -> Vector:
+        normal = (normal + (0.0, 0.0))[:3]
+        sliding = minus(wall[:3], scaled(dot(wall[:3], normal), normal))
+        heat = w[3] if wall[3] != wall[3] else p.gamma / (p.gamma - 1.0) * wall[3]
+        return minus(scaled(2.0, sliding + (heat,)), w[:4]) + w[4:]
+
+    size, rest = 4 + tracers, (0.0,) * (num_eqn - energy - 1)
+
+    def spreading(w: Vector) -> float:
+        """The part of div u that lies in the dimensions left out."""
+        return dot(w[:num_dim], w[size:])
+
+    def of_spreading(w_l: Vector, w_r: Vector, normal: Vector, p: Any) -> Vector:
+        stress = scaled(-p.viscosity_ / 3.0 * (spreading(w_l) + spreading(w_r)), normal)
+        work = 0.5 * (dot(stress, w_l[:num_dim]) + dot(stress, w_r[:num_dim]))
+        return (0.0,) + stress + (work,) + rest
+
+    def hoop_force(w: Vector, gradient: Any, is_known: bool, p: Any) -> Vector:
+        """The stress in those dimensions pulls on the side walls as the pressure pushes."""
+        expansion = spreading(w)
+        for d in range(num_dim):
+            expansion += gradient[d][d] if is_known else 0.0
+        stress = p.viscosity_ * (2.0 / left_out * spreading(w) - 2.0 / 3.0 * expansion)
+        return (0.0,) + scaled(-stress, w[size:]) + (0.0,) + rest
+
+    law = law_for(Diffusion(flux=flux, diffusivity=diffusivity, variables=variables), size)
+    return law._replace(no_slip=no_slip, widening=(of_spreading, hoop_force))

@@ -3,10 +3,11 @@
 All are monotone as they stand, so ``bounds=(low, high)`` needs no other flux.
 """
 
+from math import cos, sin
 from typing import Any
 
 from .._jit.tuples import Vector, greater, lesser
-from .law import Entry, Function, Law
+from .law import Entry, Function, Law, Traits
 
 
 def advection_1d(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Any:
@@ -61,9 +62,28 @@ def velocity_field(
     return (lesser(0.0, u) * jump,), (greater(0.0, u) * jump,), abs(u)
 
 
-def conserved(face_flux: Function) -> Entry:
-    return Entry(law := Law(1, face_flux), law)
+def conserved(face_flux: Function, slope: Function, **traits: Any) -> Entry:
+    """``slope(q, p, axis)`` is f'(q)."""
+
+    def flux(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
+        return face_flux(q, q, aux, aux, p, axis)[0]
+
+    def speeds(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
+        return slope(q[0], p, axis), slope(q[0], p, axis)
+
+    law = Law(1, face_flux)
+    return Entry.of(Traits(("q",), (), flux=flux, speeds=speeds, **traits), law, law)
 
 
 def advected(riemann: Function, num_aux: int) -> Entry:
-    return Entry(law := Law(1, riemann=riemann, num_aux=num_aux), law)
+    law = Law(1, riemann=riemann, num_aux=num_aux)
+    return Entry.of(Traits(("q",), ()), law, law)
+
+
+ADVECTION_1D = conserved(advection_1d, lambda q, p, axis: p.u, is_linear=True)
+ADVECTION_2D = conserved(advection_2d, lambda q, p, axis: (p.u, p.v)[axis], is_linear=True)
+BURGERS = conserved(burgers, lambda q, p, axis: q)
+BURGERS_3D = conserved(burgers_3d, lambda q, p, axis: p.coeff[axis] * q)
+TRAFFIC = conserved(traffic, lambda q, p, axis: p.umax * (1.0 - 2.0 * q))
+CUBIC = conserved(cubic, lambda q, p, axis: 3.0 * q * q, is_convex=False)
+KPP = Traits(("q",), (), flux=lambda q, aux, p, axis: ((sin, cos)[axis](q[0]),), is_convex=False)

@@ -8,7 +8,7 @@ A cell holds ρ c after the carrier's components. An edge holds c itself, after 
 from typing import Any
 
 from .._jit.tuples import Vector, either, filled, greater, lesser, scaled
-from .law import Function, Law
+from .law import Function, Law, Prepared
 
 #: A cell with less density has no concentration.
 EMPTY = 1e-250
@@ -28,6 +28,7 @@ def with_tracers(law: Law, count: int, may_outrun_waves: bool) -> Law:
     size, width = law.num_eqn, law.num_eqn + law.extra_edges
     carrier: Any = law.face_flux or law.riemann
     interior: Any = law.interior
+    half_cell: Any = law.half_cell
     positive: Any = law.positive
 
     def own(face: Any) -> Any:
@@ -52,13 +53,16 @@ def with_tracers(law: Law, count: int, may_outrun_waves: bool) -> Law:
         found = interior(low[:width], high[:width], mean[:size], aux, p, axis)
         return found + filled(mean[size:], -0.0)
 
-    if law.first_stage is not None:
-        stage, kept = law.first_stage
-        law = law._replace(first_stage=(lambda *face: stage(*own(face)), kept))
+    def half(edge: Vector, mean: Vector, aux: Vector, p: Any, axis: int, side: float) -> Vector:
+        return half_cell(edge[:width], mean[:size], aux, p, axis, side) + filled(mean[size:], -0.0)
+
+    if law.waves is not None:
+        find, pattern = law.waves
+        law = law._replace(waves=Prepared(lambda *face: find(*own(face)), pattern))
     if law.face_flux is not None:
         law = law._replace(face_flux=face_flux)
     else:
-        law = law._replace(riemann=riemann, interior=within)
+        law = law._replace(riemann=riemann, interior=within, half_cell=half_cell and half)
     return law._replace(num_eqn=size + count, positive=lambda q, aux, p: positive(q[:size], aux, p))
 
 

@@ -1,13 +1,16 @@
 """The user's own equation."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from numbers import Integral
+from operator import index
 from types import FunctionType
 from typing import Any
 
 from .._jit.tuples import Vector, floats, greater, lesser, plus, scaled
 from .hll import enclosing, hll
-from .law import Entry, Function, Law
+from .law import Entry, Function, Law, Traits
 from .variables import in_primitives
 
 
@@ -37,6 +40,11 @@ class Equation:
     primitive, conserved : callable, optional
         ``primitive(q, aux, p)``: the variables to reconstruct in place of q, as many as it has.
         ``conserved(w, aux, p)`` is its inverse. Give both or neither.
+    vectors : list of tuples, optional
+        The components that form a vector, such as ``[(1, 2)]`` for a momentum in 2D, or ``[]``.
+        A wall reverses their normal parts. Curved walls and cross-sections need them.
+    pressure : callable, optional
+        ``pressure(q, aux, p)``: the pressure in the first vector's flux. A cross-section needs it.
     """
 
     def __init__(
@@ -49,6 +57,8 @@ class Equation:
         positive: Function | None = None,
         primitive: Function | None = None,
         conserved: Function | None = None,
+        vectors: Sequence[Sequence[int]] | None = None,
+        pressure: Function | None = None,
     ) -> None:
         if not isinstance(num_eqn, Integral) or isinstance(num_eqn, bool) or num_eqn < 1:
             raise ValueError(f"num_eqn must be a positive integer, not {num_eqn!r}.")
@@ -63,10 +73,26 @@ class Equation:
         self.positive: Any = plain_function("positive", positive)
         self.primitive: Any = plain_function("primitive", primitive)
         self.conserved: Any = plain_function("conserved", conserved)
+        self.pressure: Any = plain_function("pressure", pressure)
+        self.vectors: Any = None if vectors is None else _checked_vectors(vectors, self.num_eqn)
+        if pressure is not None and not self.vectors:
+            raise ValueError("An Equation's pressure pushes on its first vector: give vectors too.")
         self.__name__ = "Equation"  # PyClaw asks a Riemann solver for its name
 
     def __repr__(self) -> str:
         return f"<Equation with {self.num_eqn} components>"
+
+
+def _checked_vectors(vectors: Any, num_eqn: int) -> tuple[tuple[int, ...], ...]:
+    with suppress(TypeError):
+        found = tuple(tuple(map(index, vector)) for vector in vectors)
+        every = [k for vector in found for k in vector]
+        if all(found) and len(set(every) & set(range(num_eqn))) == len(every):
+            return found
+    raise ValueError(
+        f"vectors = {vectors!r} must be a list of tuples of components from 0 to {num_eqn - 1}, "
+        "with none twice, such as [(1, 2)]."
+    )
 
 
 def plain_function(role: str, function: Any) -> Any:
@@ -81,13 +107,13 @@ def plain_function(role: str, function: Any) -> Any:
 
 
 def functions_of(equation: Equation) -> dict[str, Function]:
-    roles = ("flux", "speeds", "riemann", "positive", "primitive", "conserved")
+    roles = ("flux", "speeds", "riemann", "positive", "primitive", "conserved", "pressure")
     return {role: getattr(equation, role) for role in roles if getattr(equation, role) is not None}
 
 
 def entry_for(equation: Equation) -> Entry:
     flux, speeds, riemann = equation.flux, equation.speeds, equation.riemann
-    positive = equation.positive
+    positive, pressure = equation.positive, equation.pressure
 
     def real_flux(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
         return floats(flux(q, aux, p, axis))
@@ -109,6 +135,13 @@ def entry_for(equation: Equation) -> Entry:
         law = hll(equation.num_eqn, real_flux, enclosing(real_speeds))
     if equation.primitive is not None:
         law = law._replace(edges=partial(in_primitives, equation.primitive, equation.conserved))
+    bounded = law if law.num_eqn == 1 else None
     if positive is not None:
-        return Entry(law, law._replace(positive=real_positive, promise="what positive() returns"))
-    return Entry(law, law if law.num_eqn == 1 else None)
+        bounded = law._replace(positive=real_positive, promise="what positive() returns")
+    traits = Traits(
+        vectors=() if equation.vectors is None and law.num_eqn == 1 else equation.vectors,
+        pressure=pressure and (lambda q, aux, p: float(pressure(q, aux, p))),
+        flux=flux and real_flux,
+        speeds=flux and real_speeds,
+    )
+    return Entry.of(traits, law, bounded)

@@ -9,7 +9,7 @@ from math import nan
 from typing import Any
 
 from .._jit.tuples import Vector, dot, either, floats, minus, or_else, plus, scaled
-from .law import Fields, Function
+from .law import Fields, Function, Prepared
 
 # Of the mean's density and pressure. A thinner edge would magnify its pressure's round-off.
 _KEPT = 0.01
@@ -19,12 +19,12 @@ def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> 
     """The eigenvectors are the cell's own, so one decomposition serves both edges.
 
     Near vacuum they are ill-conditioned. Unless a limiter follows, such a cell is left flat.
-    Returns a stage's prelude, which finds them, and the rest.
+    Returns what finds them, and what then makes the edges.
     """
-    _, basis_at, basis_size, split, join, is_physical = fields
+    _, (basis_at, pattern), split, join, is_physical = fields
     of_each = _together(offsets)
 
-    def edges(q: Any, basis: Vector, axis: int) -> tuple[Vector, Vector]:
+    def edges(q: Any, basis: Any, axis: int) -> tuple[Vector, Vector]:
         mean = q[2]
         d1, d2 = split(minus(q[1], q[0]), basis, axis), split(minus(mean, q[1]), basis, axis)
         d3, d4 = split(minus(q[3], mean), basis, axis), split(minus(q[4], q[3]), basis, axis)
@@ -34,7 +34,7 @@ def in_fields(fields: Fields, offsets: Sequence[Function], is_limited: bool) -> 
         stands = is_limited or is_physical(room_l) & is_physical(room_h)
         return either(stands, low, mean), either(stands, high, mean)
 
-    return ((lambda q, p: basis_at(q[2], p)), basis_size), edges
+    return Prepared(lambda q, p: basis_at(q[2], p), pattern), edges
 
 
 def in_primitives(

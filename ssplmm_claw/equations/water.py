@@ -1,12 +1,11 @@
 """Shallow water on a flat bed, in 1D and 2D. q is (h, h u, ...)."""
 
-from math import sqrt
-from typing import Any
+from collections.abc import Mapping
+from math import nan, sqrt
+from typing import Any, NamedTuple
 
-from .._jit.elementary import exp, log
 from .._jit.tuples import (
     Vector,
-    dot,
     either,
     filled,
     greater,
@@ -16,17 +15,47 @@ from .._jit.tuples import (
     plus_at,
     replaced,
     scaled,
-    sum_of_abs,
 )
+from .._types import Array
+from .colour import with_colour
 from .hll import enclosing, fan, hll, hll_flux
-from .law import Entry, Fields, Function, Law
-from .roe import entropy_fix, may_be_transonic, share_of_right, with_tracer
+from .law import (
+    Entry,
+    Fields,
+    Fluid,
+    Law,
+    Prepared,
+    Traits,
+    scalar_and_vector,
+    velocities,
+)
+from .roe import entropy_fix, may_be_transonic, share_of_right
 
 _KEPT = 0.01  # the share of the mean depth that a limited edge keeps
 # In thin water, momentum over depth can be anything, and would set the step. So an edge's
 # velocity stays within this many wave speeds of the cell's, as it does across a rarefaction.
 _VELOCITY_RANGE = 2.0
 _INTERIOR = 0.2  # an edge's deviation from the mean implies this much, reversed, inside the cell
+_DRY = 1e-12  # of the greatest initial depth
+
+
+class Roe(NamedTuple):
+    """Roe's average at a face, and the jumps in depth across its two gravity waves."""
+
+    velocity: Vector
+    c: float = nan
+    slow: float = nan
+    fast: float = nan
+    #: The normal velocity on the left, which saves the flux a division.
+    u_l: float = nan
+
+
+class Basis(NamedTuple):
+    """What the eigenvectors at one state are made of."""
+
+    velocity: Vector
+    c: float = nan
+    half_inverse_c: float = nan
 
 
 def flux(q: Vector, aux: Vector, p: Any, axis: int) -> Vector:
@@ -42,6 +71,10 @@ def depth(q: Vector, aux: Vector, p: Any) -> Vector:
     return (q[0],)
 
 
+def pressure_of(q: Vector, aux: Vector, p: Any) -> float:
+    return 0.5 * p.grav * q[0] * q[0]
+
+
 def velocity_of(q: Vector) -> Vector:
     """Zero where there is no water."""
     return scaled(1.0 / q[0] if abs(q[0]) > 1e-300 else 0.0, q[1:])
@@ -51,24 +84,23 @@ def flux_at(q: Vector, u: float, p: Any, axis: int) -> Vector:
     return plus_at(scaled(u, q), 1 + axis, 0.5 * p.grav * q[0] * q[0])
 
 
-def roe_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Vector:
-    """Roe's velocities and wave speed, the slow and fast waves' amplitudes, and u on the left."""
+def roe_waves(q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int) -> Roe:
     inverse = 1.0 / (q_l[0] * q_r[0])
     left, right = scaled(q_r[0] * inverse, q_l[1:]), scaled(q_l[0] * inverse, q_r[1:])
     velocity = plus(left, scaled(share_of_right(q_l[0], q_r[0]), minus(right, left)))
     c, rise = sqrt(0.5 * p.grav * (q_l[0] + q_r[0])), q_r[0] - q_l[0]
     imbalance = (q_r[1 + axis] - q_l[1 + axis] - velocity[axis] * rise) * (1.0 / c)
-    return velocity + (c, 0.5 * (rise - imbalance), 0.5 * (rise + imbalance), left[axis])
+    return Roe(velocity, c, 0.5 * (rise - imbalance), 0.5 * (rise + imbalance), left[axis])
 
 
-def _gravity_waves(slow: float, fast: float, roe: Vector, axis: int) -> Vector:
-    return (slow + fast,) + plus_at(scaled(slow + fast, roe[:-4]), axis, roe[-4] * (fast - slow))
+def _gravity_waves(slow: float, fast: float, roe: Roe, axis: int) -> Vector:
+    return (slow + fast,) + plus_at(scaled(slow + fast, roe.velocity), axis, roe.c * (fast - slow))
 
 
 def roe_flux(
-    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Roe
 ) -> Any:
-    u, (c, slow, fast, u_l) = roe[axis], roe[-4:]
+    u, (_, c, slow, fast, u_l) = roe.velocity[axis], roe
     # The whole jump moves with the flow, and the gravity waves make up their difference from that.
     drift = lesser(u, 0.0)
     slow, fast = (lesser(u - c, 0.0) - drift) * slow, (lesser(u + c, 0.0) - drift) * fast
@@ -77,17 +109,18 @@ def roe_flux(
 
 
 def is_suspect(
-    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Roe
 ) -> bool:
-    c, slow, fast, _ = roe[-4:]
+    velocity, c, slow, fast, _ = roe
     # All three speeds times c, which saves a division.
-    return may_be_transonic(roe[axis] * c, c * c, 1.5 * p.grav * (abs(slow) + abs(fast)))
+    return may_be_transonic(velocity[axis] * c, c * c, 1.5 * p.grav * (abs(slow) + abs(fast)))
 
 
 def transonic(
-    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Vector
+    q_l: Vector, q_r: Vector, aux_l: Vector, aux_r: Vector, p: Any, axis: int, roe: Roe
 ) -> Vector:
-    u, (c, slow, fast, _), outer = roe[axis], roe[-4:], speeds(q_l, aux_l, p, axis)[0]
+    u, (_, c, slow, fast, _) = roe.velocity[axis], roe
+    outer = speeds(q_l, aux_l, p, axis)[0]
     inner = plus(q_l, _gravity_waves(slow, 0.0, roe, axis))
     first, third = entropy_fix(outer, u - c, speeds(inner, aux_l, p, axis)[0]), 0.0
     # Clawpack's two solvers stop looking at different points.
@@ -120,22 +153,21 @@ def hllc_flux(
     return through[:1] + replaced(carried, axis, through[1 + axis]), speed
 
 
-def basis_at(q: Vector, p: Any) -> Any:
-    """The velocities, c and 1 / 2c."""
+def basis_at(q: Vector, p: Any) -> Basis:
     c = sqrt(p.grav * q[0])
-    return velocity_of(q) + (c, 0.5 / c)
+    return Basis(velocity_of(q), c, 0.5 / c)
 
 
-def split(jump: Vector, basis: Any, axis: int) -> Vector:
+def split(jump: Vector, basis: Basis, axis: int) -> Vector:
     """c Δh ∓ h Δu, around the shear if there is one."""
-    velocity, c = basis[:-2], basis[-2]
+    velocity, c, _ = basis
     slip = minus(jump[1:], scaled(jump[0], velocity))
     shear = replaced(slip, 0, slip[axis - 1])[:-1]
     return (c * jump[0] - slip[axis],) + shear + (c * jump[0] + slip[axis],)
 
 
-def join(waves: Vector, basis: Any, axis: int) -> Vector:
-    velocity, half_inverse_c = basis[:-2], basis[-1]
+def join(waves: Vector, basis: Basis, axis: int) -> Vector:
+    velocity, _, half_inverse_c = basis
     rise = half_inverse_c * (waves[-1] + waves[0])
     slip = replaced(filled(velocity, waves[1]), axis, 0.5 * (waves[-1] - waves[0]))
     return (rise,) + plus(slip, scaled(rise, velocity))
@@ -161,35 +193,40 @@ def _limited(mean: Vector, offset: Vector, p: Any) -> Vector:
     return plus(mean, scaled((1.0 - _KEPT) * h / greater(loss, (1.0 - _KEPT) * h), offset))
 
 
-def friction(num_dim: int) -> tuple[Function, Function]:
-    """The q' for which q' = q + weight * (Manning's friction at q'), a quadratic in |h u|; and
-    whether the water is at rest, so that this is q.
-    """
-    end = 1 + num_dim
+def dry_depth(deepest: float, problem_data: Mapping[str, Any]) -> float:
+    return _DRY * deepest
 
-    def slowed(q: Vector, n: float, p: Any, weight: float) -> Vector:
-        h, momentum = q[0], q[1:end]
-        drag = weight * p.grav * n * n * sqrt(dot(momentum, momentum))
-        share = 2.0 / (1.0 + sqrt(1.0 + 4.0 * drag * exp(-7.0 / 3.0 * log(greater(h, 1e-130)))))
-        return (h,) + scaled(share, momentum) + q[end:]
 
-    return slowed, lambda q: sum_of_abs(q[1:end]) == 0.0
+def derived(q: Array, aux: Array, numbers: Mapping[str, Any]) -> dict[str, Array]:
+    bed = 0.0 * q[0]
+    return {**velocities(q[0], q[1 : q.ndim]), "surface": q[0] + bed, "bed": bed}
+
+
+def traits(num_dim: int) -> Traits:
+    return scalar_and_vector("depth", "discharge", num_dim)._replace(
+        pressure=pressure_of,
+        flux=flux,
+        speeds=speeds,
+        fluid=Fluid.WATER,
+        dry_depth=dry_depth,
+        derived=derived,
+    )
 
 
 def _entry(plain: Law) -> Entry:
-    fields = Fields(plain.num_eqn, basis_at, plain.num_eqn + 1, split, join, is_physical)
-    bounded = hll(plain.num_eqn, flux, enclosing(speeds))._replace(
+    size, num_dim = plain.num_eqn, plain.num_eqn - 1
+    fields = Fields(size, Prepared(basis_at, Basis((nan,) * num_dim)), split, join, is_physical)
+    bounded = hll(size, flux, enclosing(speeds))._replace(
         positive=depth, promise="a depth that is not negative", limit=limit, fields=fields
     )
-    return Entry(plain._replace(fields=fields), bounded, bounded._replace(face_flux=hllc_flux))
+    hllc = bounded._replace(face_flux=hllc_flux)
+    return Entry.of(traits(num_dim), plain._replace(fields=fields), bounded, hllc)
 
 
-def roe(num_dim: int, tracer: bool = False) -> Entry:
-    stage = roe_waves, num_dim + 4
-    entry = _entry(Law(num_dim + 1, roe_flux, first_stage=stage, fix=(is_suspect, transonic)))
-    if tracer:
-        return Entry(*(with_tracer(law, law is not entry.plain) for law in filter(None, entry)))
-    return entry
+def roe(num_dim: int, colour: bool = False) -> Entry:
+    waves = Prepared(roe_waves, Roe((nan,) * num_dim))
+    entry = _entry(Law(num_dim + 1, roe_flux, waves=waves, fix=(is_suspect, transonic)))
+    return with_colour(entry, may_be_dry=True) if colour else entry
 
 
 def hlle(num_dim: int) -> Entry:

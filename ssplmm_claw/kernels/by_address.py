@@ -45,7 +45,7 @@ def fortran_faces(
     before: Pointer,
     after: Pointer,
     flux: Pointer,
-    speed: Pointer,
+    fastest: Pointer,
     n: int,
     table: Pointer,
 ) -> None:
@@ -75,14 +75,18 @@ def fortran_faces(
     _call(header[_SOLVE], header[_HAS_AXIS], sizes, (low, high, aux, aux, waves, s, amdq, apdq))
     for c in range(num_eqn):
         for i in range(n):
-            flux[c * ROW + i] = amdq[(i + _GHOST) * num_eqn + c]
-            flux[(num_eqn + c) * ROW + i] = -apdq[(i + _GHOST) * num_eqn + c]
+            flux[(1 + c) * ROW + i] = amdq[(i + _GHOST) * num_eqn + c]
+            flux[(1 + num_eqn + c) * ROW + i] = -apdq[(i + _GHOST) * num_eqn + c]
+    for i in range(n):
+        flux[i] = 0.0
     for k in range(num_waves):
         for i in range(n):
             velocity = s[(i + _GHOST) * num_waves + k]
             if header[_CAPACITY] >= 0:
                 velocity /= aux[(i + _GHOST - (velocity < 0.0)) * num_aux + header[_CAPACITY]]
-            speed[i] = greater(abs(velocity), speed[i])
+            flux[i] = greater(abs(velocity), flux[i])
+    for i in range(n):
+        fastest[i] = greater(flux[i], fastest[i])
 
     if header[_TFLUCT]:
         _call(header[_TFLUCT], header[_HAS_AXIS], sizes, (low, high, aux, aux, amdq))
@@ -92,7 +96,7 @@ def fortran_faces(
     for c in range(num_eqn):
         for i in range(n - 1):
             j = (i + _GHOST) * num_eqn + c
-            flux[(num_eqn + c) * ROW + i] -= amdq[j] if header[_TFLUCT] else amdq[j] + apdq[j]
+            flux[(1 + num_eqn + c) * ROW + i] -= amdq[j] if header[_TFLUCT] else amdq[j] + apdq[j]
 
 
 def _call(address: int, has_axis: int, sizes: Pointer, arrays: tuple[Pointer, ...]) -> None:

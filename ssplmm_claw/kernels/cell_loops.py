@@ -22,8 +22,8 @@ from .._jit.pointers import (
 )
 from .._jit.tuples import Vector, floats, greater, minus, or_else, plus, plus_at, scaled
 from .._types import Array, Function
-from .plan import Table
 from .rows import ROW, TILE, Layout, largest
+from .tables import Table
 
 #: ``(u, other, f, n, x, (y, z, a number), parameters, tally)``. ``other`` has values for each
 #: cell, such as aux. ``tally`` has rows that keep a running maximum in each lane.
@@ -34,6 +34,17 @@ _DRIVER = (types.intp[::1], VECTOR, VECTOR, VECTOR, types.float64)
 FULL = 1e-4
 
 
+class Points(NamedTuple):
+    """The cells that a loop visits."""
+
+    #: Their centres along each axis.
+    lines: Sequence[Array]
+    #: If the grid is mapped, each cell's coordinates, adjacent. The kernel's x then has them all.
+    mapped: Array | None = None
+    #: Those that it leaves out, with the cells' shape.
+    solid: Any = None
+
+
 class _Job(NamedTuple):
     """All that stays the same from call to call. Numba is slow to take in many arrays."""
 
@@ -41,6 +52,11 @@ class _Job(NamedTuple):
     threads: int = 0
     tallies: int = 0
     cells: tuple[int, ...] = (0, 0, 0)
+    #: How many coordinates x has for each cell, or 0 if it is one line for all rows.
+    coordinates: int = 0
+    #: Where each piece's first cell and length are listed, and how many there are.
+    pieces: int = 0
+    num_pieces: int = 0
     #: The addresses of x, y, z, the parameters, the threads' tallies and their maxima.
     arrays: tuple[int, ...] = (0,) * 6
 
@@ -51,9 +67,9 @@ _JOB = _Job()
 class CellLoop:
     """Calls a kernel on each piece of each row. Returns the maximum of each of its tallies."""
 
-    def __init__(self, kernel: Any, centres: Sequence[Array], given: Array, tallies: int) -> None:
-        self._address, self._given = address_of(kernel, _PIECE), given
-        self._centres = (*centres, np.zeros(1), np.zeros(1))[:3]
+    def __init__(self, kernel: Any, points: Points, given: Array, tallies: int) -> None:
+        self._address, self._given, self._points = address_of(kernel, _PIECE), given, points
+        self._lines = (*points.lines, np.zeros(1), np.zeros(1))[:3]
         self._maxima, self._threads = np.zeros(tallies), 0
 
     def __call__(
@@ -67,27 +83,45 @@ class CellLoop:
     def _arrange(self, threads: int) -> None:
         self._drive = compiled(_drive, _DRIVER, threads > 1)
         self._tally = np.zeros(threads * self._maxima.size * ROW)
-        arrays = *self._centres, self._given, self._tally, self._maxima
-        places = tuple(array.ctypes.data for array in arrays)
-        job = _Job(self._address, threads, self._maxima.size, tuple(map(len, arrays[:3])), places)
-        self._job, self._threads = Table(_JOB).headed_by(job), threads
+        (lines, mapped, solid), (x, y, z), table = self._points, self._lines, Table(_JOB)
+        arrays = x if mapped is None else mapped, y, z, self._given, self._tally, self._maxima
+        pieces = _pieces(len(x), len(y) * len(z), solid)
+        job = _Job(
+            *(self._address, threads, self._maxima.size, (len(x), len(y), len(z))),
+            coordinates=0 if mapped is None else len(lines),
+            pieces=table.add(pieces),
+            num_pieces=len(pieces),
+            arrays=tuple(array.ctypes.data for array in arrays),
+        )
+        self._job, self._threads = table.headed_by(job), threads
+
+
+def _pieces(nx: int, rows: int, solid: Any) -> Any:
+    """The runs of fluid cells within the tiles."""
+    starts = (nx * np.arange(rows)[:, None] + np.arange(0, nx, TILE)).ravel()
+    if solid is not None:
+        solid = solid.ravel("F")
+        starts = np.union1d(starts, 1 + np.flatnonzero(solid[1:] != solid[:-1]))
+    pieces = np.column_stack([starts, np.diff(starts, append=nx * rows)])
+    return pieces if solid is None else pieces[~solid[starts]]
 
 
 def _drive(table: Any, u: Array, other: Array, f: Array, number: float) -> None:
-    kernel, threads, tallies, (nx, ny, nz), places = read_like(start_of(table), _JOB)
-    x, y, z, given, tally, maxima = places
-    num_eqn, num_other = u.size // (nx * ny * nz), other.size // (nx * ny * nz)
-    tiles, rows = -(-nx // TILE), tallies * ROW
-    pieces = tiles * ny * nz
+    kernel, threads, tallies, (nx, ny, nz), coordinates, pieces, count, arrays = read_like(
+        start_of(table), _JOB
+    )
+    x, y, z, given, tally, maxima = arrays
+    num_eqn, num_other, rows = u.size // (nx * ny * nz), other.size // (nx * ny * nz), tallies * ROW
     for thread in prange(threads):
         own = at(reals_at(tally), thread * rows)
         for i in range(rows):
             own[i] = 0.0
-        for piece in range(thread * pieces // threads, (thread + 1) * pieces // threads):
-            row, first = piece // tiles, piece % tiles * TILE
-            cell, place = row * nx + first, (reals_at(y)[row % ny], reals_at(z)[row // ny], number)
+        for piece in range(thread * count // threads, (thread + 1) * count // threads):
+            cell, n = table[pieces + 2 * piece], table[pieces + 2 * piece + 1]
+            row, first = cell // nx, cell * coordinates if coordinates else cell % nx
+            place = reals_at(y)[row % ny], reals_at(z)[row // ny], number
             state, rate = at(start_of(u), cell * num_eqn), at(start_of(f), cell * num_eqn)
-            values = state, at(start_of(other), cell * num_other), rate, min(TILE, nx - first)
+            values = state, at(start_of(other), cell * num_other), rate, n
             call(kernel, values + (at(reals_at(x), first), place, reals_at(given), own))
     for k in range(tallies):
         most = 0.0
@@ -97,10 +131,10 @@ def _drive(table: Any, u: Array, other: Array, f: Array, number: float) -> None:
         reals_at(maxima)[k] = most
 
 
-def source_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
+def source_loop(source: Any, layout: Layout, points: Points, pattern: Any) -> Any:
     """Adds ``source(q, aux, p, x, t)`` to f. Tallies each component's size, then its source's."""
     num_eqn, num_aux, _ = layout
-    rate_at = _rate(source, num_eqn, num_dim)
+    rate_at = _rate(source, num_eqn, points)
 
     def add_source(
         u: Pointer,
@@ -116,7 +150,7 @@ def source_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
         p = read_like(given, pattern)
         for i in range(n):
             q, place = read(at(u, i * num_eqn), 1, num_eqn), at(f, i * num_eqn)
-            rate = rate_at(q, read(at(aux, i * num_aux), 1, num_aux), p, x[i], rest)
+            rate = rate_at(q, read(at(aux, i * num_aux), 1, num_aux), p, x, i, rest)
             write(place, 1, plus(read(place, 1, num_eqn), rate))
             _keep_largest(at(tally, i), q + rate)
 
@@ -128,14 +162,14 @@ def given_rate(q: Vector, increment: Vector, p: Any, x: Vector, factor: float) -
     return scaled(factor, increment)
 
 
-def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) -> Any:
+def sensitivity_loop(source: Any, layout: Layout, points: Points, pattern: Any) -> Any:
     """Tallies how much each component's source changes when each component moves.
 
     The parameters begin with where those moves start, and then their lengths. A move that starts
     away from q is scaled by the cell's fullness, and the change is scaled back.
     """
     num_eqn, num_aux, _ = layout
-    rate_at = _rate(source, num_eqn, num_dim)
+    rate_at = _rate(source, num_eqn, points)
 
     def probe_source(
         u: Pointer,
@@ -155,8 +189,8 @@ def sensitivity_loop(source: Any, layout: Layout, num_dim: int, pattern: Any) ->
                 medium = read(at(aux, i * num_aux), 1, num_aux)
                 share = _fullness(q, moves) if given[moved] else 1.0
                 q = plus_at(q, moved, share * given[moved])
-                after = rate_at(plus_at(q, moved, share * moves[moved]), medium, p, x[i], rest)
-                change = minus(after, rate_at(q, medium, p, x[i], rest))
+                after = rate_at(plus_at(q, moved, share * moves[moved]), medium, p, x, i, rest)
+                change = minus(after, rate_at(q, medium, p, x, i, rest))
                 for k in range(num_eqn):
                     size, lane = abs(change[k]) / share, (moved * num_eqn + k) * ROW + i
                     tally[lane] = greater(size if size < inf else 0.0, tally[lane])
@@ -201,11 +235,14 @@ def update_loop(update: Function, is_idle: Function, num_eqn: int, pattern: Any)
     return update_cells
 
 
-def _rate(source: Any, num_eqn: int, num_dim: int) -> Any:
+def _rate(source: Any, num_eqn: int, points: Points) -> Any:
     guarded = or_else(lambda q, aux, p, x, t: floats(source(q, aux, p, x, t)), (nan,) * num_eqn)
+    num_dim, is_mapped = len(points.lines), points.mapped is not None
 
-    def rate_at(q: Vector, aux: Vector, p: Any, x: float, rest: Vector) -> Vector:
-        return guarded((q, aux, p, (x, rest[0], rest[1])[:num_dim], rest[2]))
+    def rate_at(q: Vector, aux: Vector, p: Any, x: Pointer, i: int, rest: Vector) -> Vector:
+        if is_mapped:
+            return guarded((q, aux, p, read(at(x, i * num_dim), 1, num_dim), rest[2]))
+        return guarded((q, aux, p, (x[i], rest[0], rest[1])[:num_dim], rest[2]))
 
     return rate_at
 

@@ -1,14 +1,11 @@
 """The divergence of a flux that depends on gradients, by second-order differences.
 
-Across a face, a gradient is the two cells' difference; along it, the mean of their centred
-differences. The sweep's driver runs this as one more pass. It stacks the variables of some rows
-and of their neighbours, a constant distance apart, so that the loop over a row vectorises.
-
-A wall passes only the components that it reverses. Mirrored ghost cells alone would not see to
-that, where the flux has mixed derivatives.
+Across a face, a gradient comes from the two cells' difference; along it, from the mean of their
+centred differences. Where the cells have shapes, the same differences of their centres give the
+directions. This is one more pass. It stacks the variables of some rows and of their neighbours, a
+constant distance apart, so that the loop over a row vectorises.
 """
 
-from collections.abc import Sequence
 from math import nan
 from typing import Any, NamedTuple
 
@@ -16,133 +13,140 @@ import numpy as np
 from numba import types
 
 from .._jit import address_of, compiled
-from .._jit.pointers import REALS, Pointer, at, call, no_overlap, read, read_like, write
+from .._jit.pointers import (
+    REALS,
+    Pointer,
+    at,
+    blocks_like,
+    call,
+    no_overlap,
+    read,
+    read_like,
+    write,
+)
 from .._jit.tuples import (
     Vector,
     dot,
     either,
+    filled,
     floats,
     greater,
+    lesser,
     minus,
     or_else,
     plus,
-    replaced,
     scaled,
 )
 from .._types import Array, Function
-from . import sweep
-from .ghost_cells import WALL, Axis
-from .loading import Sources, load_row
+from . import passes
+from .ghost_cells import CellMap
+from .gradients import CLOSED, OPEN, gradients
+from .loading import Arrays, load_row
 from .parameters import Parameters
-from .plan import BOX, Table
-from .rows import ROW, Layout, aligned, largest
-from .scheme import plan_of_a_pass
+from .passes import BOX, PASS, Pass, tile_of
+from .rows import ABSENT, ROW, Layout, aligned, count_of, largest
+from .shapes import Shape
+from .tables import Table
 
 _ROWS = 14  # in a stack, without the two around them
 #: ``(cells, their place in the stack, tallies, n, parameters)``
 _PREPARE = (REALS, REALS, REALS, types.intp, REALS)
-#: ``(a row in the stack, f, checks, n, inverse widths and what walls pass, parameters)``
+#: ``(a row in the stack, f, checks, n, inverse widths, parameters)``
 _ADD = (REALS, REALS, REALS, types.intp, REALS, REALS)
 
 
-class _Plan(NamedTuple):
-    common: sweep.Plan = sweep.PLAN
+class _Head(NamedTuple):
+    grid: Pass = PASS
     #: The addresses of the two row kernels.
     prepare: int = 0
     add: int = 0
     num_dim: int = 0
-    #: The size of a row in the stack: variables, aux, and 0 behind a wall or else 1.
+    #: The size of a row in the stack: variables, aux and geometry.
     row: int = 0
-    #: The cells between these are behind no wall.
-    below: sweep.Extents = sweep.Extents()
-    above: sweep.Extents = sweep.Extents()
 
 
-_PLAN = _Plan()
+class _Tallies(NamedTuple):
+    diffusivities: Pointer = 0
+    deficits: Pointer = 0
+    checks: Pointer = 0
+
+
+_HEAD, _TALLIES = _Head(), _Tallies()
+_NUM_TALLIES = count_of(_TALLIES)
 
 
 class Divergence:
-    """``law`` has the fields of ``equations.diffusion.DiffusionLaw``."""
+    """``law`` has the fields of ``equations.diffusion.DiffusionLaw``. The cells' kinds are those of
+    ``gradients``.
+    """
 
-    def __init__(
-        self,
-        law: Any,
-        layout: Layout,
-        grid: tuple[Sequence[int], Sequence[float]],
-        parameters: Parameters,
-    ) -> None:
-        self._num_cells, widths = grid
-        self._layout, self._given, self._scale = layout, parameters.values, 1.0 / np.array(widths)
-        self._row = (law.size + layout.num_aux + 1) * ROW
+    def __init__(self, law: Any, layout: Layout, shape: Shape, parameters: Parameters) -> None:
+        self._layout, self._shape, self._given = layout, shape, parameters.values
+        self._row = (law.size + layout.num_aux + shape.size) * ROW
         self._kernels = (
-            address_of(_prepare_loop(law, layout, parameters.pattern), _PREPARE),
-            address_of(_add_loop(law, layout, len(widths), parameters.pattern), _ADD),
+            address_of(_prepare_loop(law, layout, shape, parameters.pattern), _PREPARE),
+            address_of(_add_loop(law, layout, shape, parameters.pattern), _ADD),
         )
         self._arrangement: object = None
 
-    def add(self, q: Array, aux: Array, f: Array) -> list[float]:
+    def arrange(self, cell_map: CellMap, threads: int) -> None:
+        """Say where the cells lie, and how many threads there are."""
+        if (cell_map, threads) == self._arrangement:
+            return
+        table, layout, shape = Table(_HEAD), self._layout, self._shape
+        stack = (
+            self._row * (_ROWS + 2 if shape.num_dim > 1 else 1) * (3 if shape.num_dim > 2 else 1)
+        )
+        grid = passes.pass_over(cell_map, layout, shape.size, (0, 1, 2), threads, table)._replace(
+            kernel=address_of(_diffuse_box, passes.BOX_SIGNATURE),
+            scratch=(_NUM_TALLIES + layout.values + shape.size) * ROW + stack,
+        )
+        self._table = table.headed_by(_Head(grid, *self._kernels, shape.num_dim, self._row))
+        self._scratch = aligned(grid.threads * grid.scratch)
+        self._run = compiled(passes.run, passes.SIGNATURE, threads > 1)
+        self._arrangement = cell_map, threads
+
+    def add(
+        self, q: Array, aux: Array, halo: Array, geometry: Array, f: Array
+    ) -> tuple[float, float]:
         """Returns the greatest diffusivity, or NaN if it or f is not finite; and the most by which
         one is negative. The first layer of ghost cells counts.
         """
-        most = self._sweep(q, aux, f, self._table, self._numbers, self._given, self._scratch)
-        return [most, max(self._deficits.tolist())]
-
-    def arrange(self, sources: Sources, axes: Sequence[Axis], threads: int) -> None:
-        """Say where the cells lie, what the block's sides are, and how many threads there are."""
-        if (sources, axes, threads) == self._arrangement:
-            return
-        table, num_dim, (num_eqn, num_aux, _) = Table(_PLAN), len(self._scale), self._layout
-        below = [-2 + (axis.lower == WALL) for axis in axes] + [-1, -1]
-        above = [n + (a.upper != WALL) for n, a in zip(self._num_cells, axes, strict=True)] + [1, 1]
-        passed = [k in axis.reflected for axis in axes for k in range(num_eqn)]
-        self._numbers = np.concatenate([self._scale, passed])
-        stack = self._row * (_ROWS + 2 if num_dim > 1 else 1) * (3 if num_dim > 2 else 1)
-        block = ROW * (1 + ((3 + num_eqn + num_aux) * ROW + stack) // (sweep.BLOCKS * ROW))
-        common = plan_of_a_pass(table, sources, (0, 1, 2), self._num_cells, threads)._replace(
-            block=block, sweep_box=address_of(_diffuse_box, sweep.BOX_SIGNATURE)
-        )
-        walls = sweep.Extents(*below[:3]), sweep.Extents(*above[:3])
-        self._table = table.headed_by(_Plan(common, *self._kernels, num_dim, self._row, *walls))
-        self._scratch = aligned(common.threads * sweep.BLOCKS * block)
-        self._deficits = self._scratch[1 :: sweep.BLOCKS * block]
-        self._sweep = compiled(sweep.sweep, sweep.SIGNATURE, threads > 1)
-        self._arrangement = sources, axes, threads
+        return self._run(q, aux, halo, geometry, self._given, f, self._table, self._scratch)
 
 
-def _diffuse_box(arrays: Any, table: Pointer, work: Pointer, own: Pointer) -> None:
-    """One thread's share. Its two results go to the start of its scratch."""
-    plan, prepare, add, num_dim, size, below, above = read_like(table, _PLAN)
-    (q, aux, f, scale, given), box = arrays, read_like(own, BOX)
-    checks, cells, strides = at(work, 2 * ROW), at(work, 3 * ROW), plan.f_strides
-    stack = at(cells, (plan.loader.num_eqn + plan.loader.num_aux) * ROW)
+def _diffuse_box(arrays: Arrays, table: Pointer, work: Pointer, own: Pointer) -> None:
+    (grid, prepare, add, num_dim, size), box = read_like(table, _HEAD), read_like(own, BOX)
+    loader, strides, tallies = grid.loader, grid.strides, blocks_like(work, ROW, _TALLIES)
+    cells = at(work, _NUM_TALLIES * ROW)
+    stack = at(cells, (loader.num_eqn + loader.num_aux + loader.num_geometry) * ROW)
     in_y, in_z = int(num_dim > 1), int(num_dim > 2)
-    for i in range(3 * ROW):
+    for i in range(_NUM_TALLIES * ROW):
         work[i] = 0.0
-    for tile in range(box.first_tile, box.end_tile):
-        first, width = sweep.tile_of(plan, tile)
+    for number in range(box.first_tile, box.end_tile):
+        tile = tile_of(grid, number)
         for plane in range(box.first_plane, box.end_plane):
             for bottom in range(box.bottom, box.top, _ROWS):
                 rows = min(_ROWS, box.top - bottom)
                 for k in range(1 + 2 * in_z):
                     for j in range(rows + 2 * in_y):
-                        y, z = bottom + j - in_y, plane + k - in_z
-                        load_row(plan.loader, table, q, aux, cells, first, width, y, z)
+                        load_row(
+                            loader, table, arrays, cells, tile, bottom + j - in_y, plane + k - in_z
+                        )
                         row = at(stack, (k * (_ROWS + 2) + j) * size)
-                        call(prepare, (at(cells, 2), row, work, width + 2, given))
-                        is_open = below.rows < y < above.rows and below.planes < z < above.planes
-                        for i in range(width + 2):
-                            x = first + i - 1
-                            row[size - ROW + i] = is_open & (below.cells < x) & (x < above.cells)
+                        call(prepare, (at(cells, 2), row, work, tile.width + 2, arrays.given))
                 for j in range(rows):
                     row = at(stack, (in_z * (_ROWS + 2) + j + in_y) * size + 1)
-                    start = first * strides.cells + (bottom + j) * strides.rows
-                    rate = at(f, start + plane * strides.planes)
-                    call(add, (row, rate, checks, width, scale, given))
-    work[0], work[1] = largest(work, ROW) + largest(checks, ROW), largest(at(work, ROW), ROW)
+                    cell = tile.first + (bottom + j) * strides.rows + plane * strides.planes
+                    f = at(arrays.f, cell * loader.num_eqn)
+                    call(add, (row, f, tallies.checks, tile.width, arrays.geometry, arrays.given))
+    most = largest(tallies.diffusivities, ROW) + largest(tallies.checks, ROW)
+    work[0], work[1] = most, largest(tallies.deficits, ROW)
 
 
-def _prepare_loop(law: Any, layout: Layout, pattern: Any) -> Function:
+def _prepare_loop(law: Any, layout: Layout, shape: Shape, pattern: Any) -> Function:
     (num_eqn, num_aux, _), variables, diffusivity = layout, law.variables, law.diffusivity
+    rest = num_aux + shape.size
 
     def of_cell(q: Vector, aux: Vector, p: Any) -> Vector:
         return floats(variables(q, aux, p) + (diffusivity(q, aux, p),))
@@ -153,65 +157,87 @@ def _prepare_loop(law: Any, layout: Layout, pattern: Any) -> Function:
         no_overlap()
         p = read_like(given, pattern)
         for i in range(n):
-            aux = read(at(cells, num_eqn * ROW + i), ROW, num_aux)
-            found = guarded((read(at(cells, i), ROW, num_eqn), aux, p))
-            write(at(row, i), ROW, found[:-1] + aux)
+            others = read(at(cells, num_eqn * ROW + i), ROW, rest)
+            found = guarded((read(at(cells, i), ROW, num_eqn), others[:num_aux], p))
+            found = either(others[num_aux] == CLOSED, filled(found, 0.0), found)
+            write(at(row, i), ROW, found[:-1] + others)
             tally[i] = greater(found[-1], tally[i]) + 0.0 * found[-1]
             tally[ROW + i] = greater(-found[-1], tally[ROW + i])
 
     return prepare_row
 
 
-def _add_loop(law: Any, layout: Layout, num_dim: int, pattern: Any) -> Function:
-    (num_eqn, num_aux, _), size, face_flux = layout, law.size, law.face_flux
-    row = (size + num_aux + 1) * ROW
-    # An axis that the grid lacks has no distance, and drops out at compile time.
-    x, y, z = (1, row, row * (_ROWS + 2))[:num_dim] + (0,) * (3 - num_dim)
-    guarded = or_else(lambda *face: floats(face_flux(*face)), (nan,) * num_eqn)
-
-    def centred(cell: Pointer, distance: int) -> Vector:
-        return minus(read(at(cell, distance), ROW, size), read(at(cell, -distance), ROW, size))
-
-    def derivative(left: Pointer, right: Pointer, distance: int, is_across: bool) -> Vector:
-        along = scaled(0.25, plus(centred(left, distance), centred(right, distance)))
-        return either(is_across, minus(read(right, ROW, size), read(left, ROW, size)), along)
-
-    def through(
-        left: Pointer, right: Pointer, p: Any, axis: int, scale: Vector, passed: Vector
-    ) -> Vector:
-        gradient = (
-            scaled(scale[0], derivative(left, right, x, axis == 0)),
-            scaled(scale[1], derivative(left, right, y, axis == 1)),
-            scaled(scale[2], derivative(left, right, z, axis == 2)),
-        )[:num_dim]
-        aux_l = read(at(left, size * ROW), ROW, num_aux)
-        aux = scaled(0.5, plus(aux_l, read(at(right, size * ROW), ROW, num_aux)))
-        w_l, w_r = read(left, ROW, size), read(right, ROW, size)
-        flux = guarded((w_l, w_r, gradient, aux, p, axis, scale[axis]))
-        is_open = left[row - ROW] * right[row - ROW]
-        for k in range(num_eqn):
-            flux = replaced(flux, k, flux[k] * greater(is_open, passed[k]))
-        return flux
-
-    def gain(cell: Pointer, distance: int, p: Any, axis: Any, numbers: Pointer) -> Vector:
-        scale = (read(numbers, 1, num_dim) + (0.0, 0.0))[:3]
-        rest = p, axis, scale, read(at(numbers, num_dim + axis * num_eqn), 1, num_eqn)
-        above = through(cell, at(cell, distance), *rest)
-        return minus(above, through(at(cell, -distance), cell, *rest))
+def _add_loop(law: Any, layout: Layout, shape: Shape, pattern: Any) -> Function:
+    num_eqn, num_dim, has_areas = layout.num_eqn, shape.num_dim, shape.has_areas
+    row = (law.size + layout.num_aux + shape.size) * ROW
+    distances = (1, row, row * (_ROWS + 2))[:num_dim]
+    cell_at = shape.reader(law.size + layout.num_aux, 0)
+    x, y, z = [_gain(law, layout, shape, distances, axis) for axis in range(num_dim)] + [ABSENT] * (
+        3 - num_dim
+    )
+    in_y, in_z = num_dim > 1, num_dim > 2
 
     def add_row(
         cells: Pointer, f: Pointer, check: Pointer, n: int, scale: Pointer, given: Pointer
     ) -> None:
         no_overlap()
-        p = read_like(given, pattern)
+        p, scales = read_like(given, pattern), read(scale, 1, num_dim)
         for i in range(n):
-            cell, rate = at(cells, i), read(at(f, i * num_eqn), 1, num_eqn)
-            rate = plus(rate, scaled(scale[0], gain(cell, x, p, np.intp(0), scale)))
-            if y:
-                rate = plus(rate, scaled(scale[1], gain(cell, y, p, np.intp(1), scale)))
-            if z:
-                rate = plus(rate, scaled(scale[2], gain(cell, z, p, np.intp(2), scale)))
+            cell = at(cells, i)
+            gain, own = x(cell, scales, p), cell_at(cell)
+            if in_y:
+                gain = plus(gain, y(cell, scales, p))
+            if in_z:
+                gain = plus(gain, z(cell, scales, p))
+            if has_areas:
+                gain = scaled(own.inverse_volume, gain)
+            rate = read(at(f, i * num_eqn), 1, num_eqn)
+            rate = either(own.kind == OPEN, plus(rate, gain), rate)
             write(at(f, i * num_eqn), 1, rate)
             check[i] += dot(scaled(0.0, rate), rate)
 
     return add_row
+
+
+def _gain(
+    law: Any, layout: Layout, shape: Shape, distances: tuple[int, ...], axis: int
+) -> Function:
+    """Makes what a cell gains through its two faces along one axis."""
+    (num_eqn, num_aux, _), size, distance = layout, law.size, distances[axis]
+    cell_at, mirror = shape.reader(size + num_aux, axis), shape.mirrors[axis]
+    at_face = gradients(law, shape, size + num_aux, distances, axis)
+    is_curved, is_pushed = shape.has_normals, shape.has_push
+    face_flux = law.oblique_flux if is_curved else law.face_flux
+    (widening, hoop_force), share = law.widening or (ABSENT, ABSENT), 0.5 / shape.num_dim
+    guarded = or_else(lambda *face: floats(face_flux(*face)), (nan,) * num_eqn)
+
+    def through(left: Pointer, right: Pointer, scales: Vector, p: Any) -> Any:
+        w_l, w_r, gradient, scale = at_face(left, right, scales)
+        a, b, aux_l = cell_at(left), cell_at(right), read(at(left, size * ROW), ROW, num_aux)
+        aux = scaled(0.5, plus(aux_l, read(at(right, size * ROW), ROW, num_aux)))
+        if is_curved:
+            flux = guarded((w_l, w_r, gradient, aux, p, b.normal, scale))
+        else:
+            flux = guarded((w_l, w_r, gradient, aux, p, np.intp(axis), scale))
+        if is_pushed:
+            first, second = w_l + a.push, w_r + b.push  # a ghost cell has no push of its own
+            sides = either(a.kind == OPEN, first, second), either(b.kind == OPEN, second, first)
+            flux = plus(flux, widening(sides[0], sides[1], b.normal, p))
+        # A wall passes only the components that it reverses. Mirrored ghost cells alone would not
+        # see to that, where the flux has mixed derivatives.
+        kind = lesser(a.kind, b.kind)
+        flux = either(kind == OPEN, flux, scaled(0.5, minus(flux, mirror(flux, b.normal))))
+        return either(kind == CLOSED, filled(flux, 0.0), scaled(b.area, flux)), gradient, kind
+
+    def gain(cell: Pointer, scales: Vector, p: Any) -> Vector:
+        above, upper, kind_above = through(cell, at(cell, distance), scales, p)
+        below, lower, kind_below = through(at(cell, -distance), cell, scales, p)
+        total = scaled(scales[axis], minus(above, below))
+        if is_pushed:  # the mean over all the cell's faces
+            own, w = cell_at(cell), read(cell, ROW, size)
+            force = hoop_force(w + own.push, upper, kind_above != CLOSED, p)
+            force = plus(force, hoop_force(w + own.push, lower, kind_below != CLOSED, p))
+            total = plus(total, scaled(share / own.inverse_volume, force))
+        return total
+
+    return gain

@@ -1,7 +1,7 @@
-"""The one loop that makes a row's edge values, and the stages that it runs.
+"""The one loop that makes a row's edge values, and the rules that it runs.
 
-A stage is a plain function ``(q, aux, low, high, p, axis) -> (low, high)``. It gets the q and the
-aux of five cells, and the middle one's edge values as earlier stages have left them.
+A rule is a plain function ``(q, aux, low, high, p, axis) -> (low, high)``. It gets the q and the
+aux of five cells, and the middle one's edge values as earlier rules have left them.
 """
 
 from typing import Any, NamedTuple
@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._jit.pointers import Pointer, at, no_overlap, on_the_stack, read, read_like, write
-from .._jit.tuples import Vector
+from .._jit.tuples import Vector, flat, shaped_like
 from .._types import Function
-from .rows import ROW, Layout
+from .rows import ABSENT, ROW, Layout, count_of
 
 Stencil = tuple[Vector, Vector, Vector, Vector, Vector]
-_ABSENT: Any = None  # Numba prunes the branches that would call it
 
 
-class Stage(NamedTuple):
+class EdgeRule(NamedTuple):
     function: Function
     #: The first edge value that it replaces.
     first: int = 0
@@ -25,16 +24,16 @@ class Stage(NamedTuple):
     seen: int = 0
     #: Whether it sees nothing but that one component. All equations then share its kernel.
     is_alone: bool = False
-    #: ``(q, p) -> values``, and how many. The function gets them as a further argument. In two
+    #: ``(q, p) -> values``, and their pattern. The function gets them as a further argument. In two
     #: short loops, the processor overlaps more cells than in one long one.
-    prelude: tuple[Function, int] | None = None
+    prelude: tuple[Function, Any] | None = None
 
     @property
     def functions(self) -> list[Function]:
         return [self.function, *([self.prelude[0]] if self.prelude else [])]
 
 
-def of_component(offsets: Function, component: int) -> Stage:
+def of_component(offsets: Function, component: int) -> EdgeRule:
     whole = (lambda *differences: ()), (lambda _, *differences: offsets(*differences)), 0
     first, second, count = getattr(offsets, "halves", whole)
 
@@ -46,36 +45,37 @@ def of_component(offsets: Function, component: int) -> Stage:
         down, up = second(found, *differences(q))
         return (q[2][0] + down,), (q[2][0] + up,)
 
-    prelude = (lambda q, p: first(*differences(q))), count
-    return Stage(edges, component, is_alone=True, prelude=prelude if count else None)
+    prelude = (lambda q, p: first(*differences(q))), (0.0,) * count
+    return EdgeRule(edges, component, is_alone=True, prelude=prelude if count else None)
 
 
-def of_whole_cells(whole: Function, seen: int) -> Stage:
+def of_whole_cells(whole: Function, seen: int) -> EdgeRule:
     """For ``whole(five cells' q, their aux, p, axis) -> (low, high)``."""
-    return Stage(lambda q, aux, low, high, p, axis: whole(q, aux, p, axis), seen=seen)
+    return EdgeRule(lambda q, aux, low, high, p, axis: whole(q, aux, p, axis), seen=seen)
 
 
-def after_a_prelude(prelude: tuple[Function, int], rest: Function, seen: int) -> Stage:
+def after_a_prelude(prelude: tuple[Function, Any], rest: Function, seen: int) -> EdgeRule:
     """For ``rest(five cells' q, the prelude's values, axis) -> (low, high)``."""
 
     def edges(q: Stencil, aux: Any, low: Any, high: Any, p: Any, axis: int, found: Any) -> Any:
         return rest(q, found, axis)
 
-    return Stage(edges, seen=seen, prelude=prelude)
+    return EdgeRule(edges, seen=seen, prelude=prelude)
 
 
-def limited_by(limit: Function, seen: int) -> Stage:
+def limited_by(limit: Function, seen: int) -> EdgeRule:
     """For ``limit(mean, low, high, aux, p) -> (low, high)``."""
-    return Stage(lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p), seen=seen)
+    return EdgeRule(lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p), seen=seen)
 
 
-def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
-    """The row kernel. An edge has ``width`` values; those that a stage ignores cost nothing."""
-    function, first, (num_eqn, num_aux, _) = stage.function, stage.first * ROW, layout
-    count, width, media = stage.seen or num_eqn, stage.seen or width, num_eqn * ROW
-    if stage.is_alone:
+def edge_loop(rule: EdgeRule, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
+    """The row kernel. An edge has ``width`` values; those that a rule ignores cost nothing."""
+    function, first, (num_eqn, num_aux, _) = rule.function, rule.first * ROW, layout
+    count, width, media = rule.seen or num_eqn, rule.seen or width, num_eqn * ROW
+    if rule.is_alone:
         first, count, width, media, num_aux, direction, pattern = 0, 1, 1, 0, 0, 0, ()
-    prelude, kept = stage.prelude or (_ABSENT, 0)
+    prelude, found_like = rule.prelude or (ABSENT, ())
+    kept = count_of(found_like)
     has_prelude, room = kept > 0, kept * ROW + 1
 
     q_at, aux_at = _stencil_reader(0, count), _stencil_reader(media, num_aux)
@@ -95,12 +95,13 @@ def edge_loop(stage: Stage, layout: Layout, width: int, direction: int, pattern:
         p, axis, found = read_like(given, pattern), np.intp(direction), on_the_stack(room)
         if has_prelude:
             for i in range(n):
-                write(at(found, i), ROW, prelude(q_at((a, b, c, d, e), i), p))
+                write(at(found, i), ROW, flat(prelude(q_at((a, b, c, d, e), i), p)))
         for i in range(n):
             q, aux = q_at((a, b, c, d, e), i), aux_at((a, b, c, d, e), i)
             cell = q, aux, read(at(low, i), ROW, width), read(at(high, i), ROW, width), p, axis
             if has_prelude:
-                below, above = function(*(cell + (read(at(found, i), ROW, kept),)))
+                prepared = shaped_like(found_like, read(at(found, i), ROW, kept))
+                below, above = function(*(cell + (prepared,)))
             else:
                 below, above = function(*cell)
             write(at(low, first + i), ROW, below)

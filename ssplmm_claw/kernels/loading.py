@@ -1,109 +1,142 @@
 """From PyClaw's arrays, with a cell's values adjacent, to a row of cells with its ghost cells."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._jit import address_of
 from .._jit.pointers import Pointer, at, call, no_overlap, read, read_like, write
 from .._types import Function
 from . import rows
-from .ghost_cells import EXTRAPOLATE, Axis, cell_map
-from .plan import Table
+from .ghost_cells import CellMap
 from .rows import GHOST, ROW, Layout
+from .tables import Table
+
+#: ``Arrays.geometry`` begins with the three inverse widths.
+WIDTHS = 3
+
+
+class Arrays(NamedTuple):
+    """What a pass works on."""
+
+    q: Pointer
+    aux: Pointer
+    #: The q of its cells, then their aux, then the fluxes that a pass reports.
+    halo: Pointer
+    #: For each row with its ghost cells, one row for each value.
+    geometry: Pointer
+    #: The parameters.
+    given: Pointer
+    f: Pointer
+    #: For each cell, the rate that earlier passes have summed.
+    sums: Pointer
 
 
 class Place(NamedTuple):
-    """An entry of an axis's map: its share in where a cell is found."""
+    """What ``CellMap.locate`` says of a cell."""
 
     in_q: int = 0
-    #: One bit for each component that changes sign.
-    flips: int = 0
     in_aux: int = 0
+    flips: int = 0
 
 
 class Loader(NamedTuple):
-    """The part of a plan that ``load_row`` reads."""
+    """The part of a pass that ``load_row`` reads."""
 
     num_eqn: int = 0
     num_aux: int = 0
+    num_geometry: int = 0
     #: The addresses of two row kernels.
     copy_q: int = 0
     copy_aux: int = 0
-    #: Where the maps begin: of the cells in a row, the rows in a plane, and the planes.
     cells: int = 0
-    rows: int = 0
-    planes: int = 0
+    #: The rows, ghost rows included, are numbered in the grid's own order: row 0 of plane 0, and
+    #: the distances to the next row and plane.
+    origin: int = 0
+    next_row: int = 0
+    next_plane: int = 0
+    #: Where the places are listed: of each row's first two cells, between those of its ghosts.
+    places: int = 0
+    #: Where aux begins in the halo.
+    halo_aux: int = 0
 
 
-_PLACE, _PLACE_SIZE = Place(), len(Place._fields)
+_PLACE, _PLACE_SIZE, _PLACES_IN_A_ROW = Place(), len(Place._fields), 2 * GHOST + 2
 
 
-class Sources:
-    """Where the cells and their ghosts lie in the flat arrays q and aux."""
-
-    def __init__(
-        self, layout: Layout, num_cells: Sequence[int], q: Sequence[Axis], aux: Sequence[Axis]
-    ) -> None:
-        self._layout = layout
-        both = _maps(num_cells, q, layout.num_eqn), _maps(num_cells, aux, layout.num_aux)
-        self._maps = [np.column_stack([a, b[:, 0]]) for a, b in zip(*both, strict=True)]
-        self.first_cell = Place(*np.sum([each[GHOST] for each in self._maps], axis=0))
-
-    def loader(self, axes: Sequence[int], table: Table) -> Loader:
-        """For rows along ``axes[0]``, in planes that ``axes[1]`` spans with it."""
-        counts = self._layout[:2]
-        copies = [count and address_of(_copy(count, axes[0] == 0), rows.LOAD) for count in counts]
-        return Loader(*counts, *copies, *[table.add(self._maps[axis]) for axis in axes])
-
-
-def _maps(num_cells: Sequence[int], axes: Sequence[Axis], values: int) -> list[NDArray[np.intp]]:
-    """For three axes."""
-    maps, stride = [], values
-    unused = Axis(EXTRAPOLATE, EXTRAPOLATE)
-    for n, axis in zip(num_cells, (*axes, unused, unused), strict=False):
-        maps.append(cell_map(n, axis) * (stride, 1))
-        stride *= n + 2 * axis.padding
-    return maps
+def loader_for(
+    cell_map: CellMap, layout: Layout, num_geometry: int, axes: Sequence[int], table: Table
+) -> Loader:
+    """For rows along ``axes[0]``, in planes that ``axes[1]`` spans with it."""
+    sizes, n = dict(enumerate(cell_map.num_cells)), cell_map.num_cells[axes[0]]
+    along = np.array([*range(-GHOST, 1), min(1, n - 1), *range(n, n + GHOST)])
+    inner, outer = sorted(axes[1:])
+    first, second = (
+        np.arange(-GHOST, sizes[axis] + GHOST) if axis in sizes else np.zeros(1, np.intp)
+        for axis in (inner, outer)
+    )
+    indices = dict(zip((outer, inner, axes[0]), np.ix_(second, first, along), strict=True))
+    distances = {inner: 1, outer: len(first)}
+    places = np.broadcast_arrays(*cell_map.locate([indices[axis] for axis in sizes]))
+    copy_q, copy_aux = (
+        count and address_of(_copy(count, axes[0] == 0), rows.LOAD) for count in layout[:2]
+    )
+    return Loader(
+        *(layout.num_eqn, layout.num_aux, num_geometry, copy_q, copy_aux),
+        cells=n,
+        origin=-int(second[0] * len(first) + first[0]),
+        next_row=distances[axes[1]],
+        next_plane=distances[axes[2]],
+        places=table.add(np.stack(places, axis=-1)),
+        halo_aux=layout.num_eqn * cell_map.halo_cells,
+    )
 
 
 def load_row(
-    loader: Loader,
-    table: Pointer,
-    q: Pointer,
-    aux: Pointer,
-    cells: Pointer,
-    first: int,
-    width: int,
-    row: int,
-    plane: int,
+    loader: Loader, table: Pointer, arrays: Any, cells: Pointer, tile: Any, row: int, plane: int
 ) -> None:
-    """Lane ``i`` of ``cells`` gets cell ``first + i - GHOST`` of that row and plane."""
-    along = at(table, loader.cells + _PLACE_SIZE * first)
-    in_plane = _place(at(table, loader.rows), row + GHOST)
-    in_stack = _place(at(table, loader.planes), plane + GHOST)
-    q, aux = at(q, in_plane.in_q + in_stack.in_q), at(aux, in_plane.in_aux + in_stack.in_aux)
-    start, after = _place(along, GHOST), _place(along, GHOST + 1)
-    call(loader.copy_q, (at(q, start.in_q), after.in_q - start.in_q, at(cells, GHOST), width))
-    media = at(cells, loader.num_eqn * ROW)
-    if loader.num_aux:
-        distance = after.in_aux - start.in_aux
-        call(loader.copy_aux, (at(aux, start.in_aux), distance, at(media, GHOST), width))
-    for side in range(2 * GHOST):
-        i = side if side < GHOST else side + width
-        ghost = _place(along, i)
-        for k in range(loader.num_eqn):
-            cells[k * ROW + i] = q[ghost.in_q + k]
-        for k in range(loader.num_aux):
-            media[k * ROW + i] = aux[ghost.in_aux + k]
+    """Lane ``i`` of ``cells`` gets cell ``tile.first + i - GHOST`` of that row and plane."""
+    num_eqn, num_aux, n = loader.num_eqn, loader.num_aux, loader.cells
+    number = loader.origin + row * loader.next_row + plane * loader.next_plane
+    places = at(table, loader.places + number * _PLACES_IN_A_ROW * _PLACE_SIZE)
+    halo_aux, media = at(arrays.halo, loader.halo_aux), at(cells, num_eqn * ROW)
+    first, lanes = tile.first - GHOST, tile.width + 2 * GHOST
+    begin, end = max(-first, 0), min(n - first, lanes)  # the lanes that lie within the row
+
+    start, second = _place(places, GHOST), _place(places, GHOST + 1)
+    step = num_eqn * abs(second.in_q - start.in_q)
+    source = at(_found(arrays.q, arrays.halo, start.in_q, num_eqn), (first + begin) * step)
+    call(loader.copy_q, (source, step, at(cells, begin), end - begin))
+    _flip(at(cells, begin), start.flips, end - begin)
+    if num_aux:
+        step = num_aux * abs(second.in_aux - start.in_aux)
+        source = at(_found(arrays.aux, halo_aux, start.in_aux, num_aux), (first + begin) * step)
+        call(loader.copy_aux, (source, step, at(media, begin), end - begin))
+
+    for count in range(begin + lanes - end):
+        i = count if count < begin else count - begin + end
+        ghost = _place(places, first + i + GHOST + (0 if count < begin else 2 - n))
+        source = _found(arrays.q, arrays.halo, ghost.in_q, num_eqn)
+        for k in range(num_eqn):
+            cells[k * ROW + i] = source[k]
+        source = _found(arrays.aux, halo_aux, ghost.in_aux, num_aux)
+        for k in range(num_aux):
+            media[k * ROW + i] = source[k]
         _flip(at(cells, i), ghost.flips, 1)
-    _flip(cells, in_plane.flips ^ in_stack.flips, width + 2 * GHOST)
+
+    for k in range(loader.num_geometry):
+        source = at(arrays.geometry, WIDTHS + (number * loader.num_geometry + k) * (n + 2 * GHOST))
+        for i in range(lanes):
+            media[(num_aux + k) * ROW + i] = source[tile.first + i]
 
 
 def _place(places: Pointer, index: int) -> Place:
     return read_like(at(places, _PLACE_SIZE * index), _PLACE)
+
+
+def _found(array: Pointer, halo: Pointer, cell: int, values: int) -> Pointer:
+    return at(array, cell * values) if cell >= 0 else at(halo, ~cell * values)
 
 
 def _flip(cells: Pointer, flips: int, n: int) -> None:

@@ -1,10 +1,10 @@
 """The layout of scratch rows, and the signatures of the kernels that work on them.
 
 Value ``c`` of a block of rows starts at ``c * ROW``; because that is a constant, LLVM can tell
-the rows apart and vectorise. A block of cells has their components first, and then their aux.
+the rows apart and vectorise. A block of cells has their components, their aux, their geometry.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -20,18 +20,23 @@ LANES = 8 if "+avx512f" in get_host_cpu_features() else 4
 TILE = 254
 ROW = TILE + 2 + 3 * LANES
 
+#: For a function that a kernel does not have. Numba prunes the branches that would call it.
+ABSENT: Any = None
+
 _INT = types.intp
 #: ``(source, distance between its cells, cells, n)``
 LOAD = (REALS, _INT, REALS, _INT)
+#: ``(five neighbouring rows, five blocks for their copies, n)``
+STENCILS = (*[REALS] * 6, _INT)
 #: ``(five neighbouring rows, low, high, n, parameters)``: the values at a cell's two edges.
 EDGES = (*[REALS] * 7, _INT, REALS)
-#: ``(edge before the face, edge after it, the next edge, cells before, cells after, flux, speed,
-#: n, parameters)``. ``flux`` gets what leaves the cell before and, in further rows if that
-#: differs, what enters the cell after. ``speed`` keeps the running maximum of each lane.
+#: ``(edge before the face, edge after it, the next edge, cells before, cells after, flux, fastest,
+#: n, parameters)``. ``flux`` gets the speed, what leaves the cell before and, if that differs, what
+#: enters the cell after. ``fastest`` keeps the running maximum of each lane's speed.
 FACES = (*[REALS] * 7, _INT, REALS)
-#: ``(cells, flux along the row, flux below, flux above, f, distance between its cells, check, n,
-#: inverse widths)``
-STORE = (*[REALS] * 5, _INT, REALS, _INT, REALS)
+#: ``(cells, flux along the row, flux below, flux above, f, sums, distance between their cells,
+#: tallies, n, inverse widths, parameters)``
+STORE = (*[REALS] * 6, _INT, REALS, _INT, types.UniTuple(types.float64, 2), REALS)
 
 
 class Layout(NamedTuple):
@@ -41,6 +46,20 @@ class Layout(NamedTuple):
     num_aux: int
     #: The aux field that holds the capacity, or -1.
     capacity: int
+
+    @property
+    def values(self) -> int:
+        return self.num_eqn + self.num_aux
+
+
+def flattened(nested: Any) -> list[Any]:
+    if isinstance(nested, tuple):
+        return [value for entry in nested for value in flattened(entry)]
+    return [nested]
+
+
+def count_of(nested: Any) -> int:
+    return len(flattened(nested))
 
 
 def whole_vectors(n: int) -> int:

@@ -1,8 +1,8 @@
 """Which lanes of a row need no work.
 
 The sweep keeps its edges and fluxes from row to row. Where the last eight rows hold the same bits,
-in q and in aux, those that it has are the ones that it would compute. So they are where all eight
-are dry. Skipping such lanes changes no bit of f or of the CFL number, whatever the law.
+in all their values, those that it has are the ones that it would compute. So they are where all
+eight are dry, or solid. Skipping such lanes changes no bit of f or of the CFL number.
 
 A *mask* has a bit for each chunk of lanes.
 """
@@ -19,20 +19,36 @@ EVERYWHERE = -1
 UNKNOWN = (EVERYWHERE,) * 7
 
 
-def changes(row: Pointer, before: Pointer, values: int, cells: int, dry: float) -> int:
-    """The mask of the lanes that read a cell that differs, and one whose q[0] is above ``dry``."""
-    differing, wet = 0, 0 if dry > -inf else EVERYWHERE
-    for chunk in range(0 if wet else (cells + CHUNK - 1) // CHUNK):
+def changes(row: Pointer, before: Pointer, values: int, cells: int, dry: float, fluid: int) -> int:
+    """The mask of the lanes that read a cell that differs, a fluid one, and one whose q[0] is above
+    ``dry``. The value ``fluid``, unless that is negative, is 0 in a solid cell.
+    """
+    active, walls = _exceeding(row, before, cells, dry) if dry > -inf else EVERYWHERE, 0
+    if fluid >= 0:
+        kinds, kinds_before = at(row, fluid * ROW), at(before, fluid * ROW)
+        active &= _exceeding(kinds, kinds_before, cells, 0.0)
+        walls = _differing(kinds, kinds_before, min(values, 1), cells)
+    return walls | (active and active & _differing(row, before, values, cells))
+
+
+def _exceeding(row: Pointer, before: Pointer, cells: int, level: float) -> int:
+    mask = 0
+    for chunk in range((cells + CHUNK - 1) // CHUNK):
         a, b = at(row, chunk * CHUNK), at(before, chunk * CHUNK)
-        wet |= _readers(beyond(a, dry, CHUNK) | beyond(b, dry, CHUNK), chunk, cells)
-    for chunk in range((cells + CHUNK - 1) // CHUNK if wet else 0):
+        mask |= _readers(beyond(a, level, CHUNK) | beyond(b, level, CHUNK), chunk, cells)
+    return mask
+
+
+def _differing(row: Pointer, before: Pointer, values: int, cells: int) -> int:
+    mask = 0
+    for chunk in range((cells + CHUNK - 1) // CHUNK):
         a, b, found = at(row, chunk * CHUNK), at(before, chunk * CHUNK), 0
         for k in range(values):
             found |= unlike(at(a, k * ROW), at(b, k * ROW), CHUNK)
             if found & 1:
                 break
-        differing |= _readers(found, chunk, cells)
-    return differing & wet
+        mask |= _readers(found, chunk, cells)
+    return mask
 
 
 def _readers(found: int, chunk: int, cells: int) -> int:

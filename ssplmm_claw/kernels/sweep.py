@@ -1,190 +1,229 @@
-"""The sweep over the grid, shared by all equations.
+"""The sweep over the grid, shared by all equations: from cells to edges, to fluxes, to f.
 
 A pass takes the faces along each row, or those across from row to row, or both; so 1D and 2D need
 one pass, and 3D two. A tile of a plane is swept from the bottom up. Five rows of cells stay in a
 ring, and each new row completes one row of fluxes and one of f, so the scratch stays in cache
-whatever the grid's size. Lane ``i`` of an edge row belongs to the tile's cell ``i - 1``.
+whatever the grid's size.
+
+Lane ``i`` of a row of cells holds the tile's cell ``i - GHOST``. Lane ``i`` of a row of edges
+belongs to its cell ``i - 1``, and so do the faces above that cell, along the row and across it.
 """
 
-from math import inf, nan
+from math import inf
 from typing import Any, NamedTuple
 
-from numba import prange, types
-
-from .._jit import VECTOR
-from .._jit.pointers import REALS, Pointer, at, call, read_like, start_of
-from .loading import Loader, load_row
-from .plan import BOX, BOX_SIZE, Box, share_out
-from .rows import GHOST, LANES, ROW, largest, whole_vectors
+from .._jit.pointers import Pointer, at, blocks_like, call, read_like
+from .._jit.tuples import greater
+from .loading import Arrays, load_row
+from .passes import BOX, PASS, Box, Pass, Tile, tile_of
+from .rows import GHOST, LANES, ROW, count_of, largest, whole_vectors
 from .skipping import UNKNOWN, any_of, changes, next_run
 
 
-class Way(NamedTuple):
+class Direction(NamedTuple):
     """The work along the rows, or across them."""
 
-    #: The address of the row kernel for the faces; 0 if this pass leaves them out.
+    #: The addresses of row kernels: for the faces, 0 if this pass leaves them out; and for the
+    #: stencils, if geometry changes them.
     faces: int = 0
-    #: Where the stages for the edges are listed: each one's address, and the lane it starts at.
-    stages: int = 0
-    num_stages: int = 0
+    stencils: int = 0
+    #: Where the kernels for the edges are listed: each one's address, and the value it starts at.
+    edges: int = 0
+    num_edges: int = 0
+    #: Where in the halo the fluxes through the grid's two sides are to be reported, or 0.
+    lower_side: int = 0
+    upper_side: int = 0
 
 
-class Extents(NamedTuple):
-    cells: int = 0
-    rows: int = 0
-    planes: int = 0
+class Sweep(NamedTuple):
+    """The head of a table."""
 
-
-class Plan(NamedTuple):
-    loader: Loader = Loader()
-    along: Way = Way()
-    across: Way = Way()
-    counts: Extents = Extents()
-    f_strides: Extents = Extents()
-    tiles: int = 0
+    grid: Pass = PASS
+    along: Direction = Direction()
+    across: Direction = Direction()
+    #: The address of the row kernel that stores f.
+    store: int = 0
     #: The size of a block of scratch.
     block: int = 0
-    #: The addresses of the row kernel that stores f, and of ``sweep_box``.
-    store: int = 0
-    sweep_box: int = 0
-    #: Where each thread's box is listed.
-    boxes: int = 0
-    threads: int = 0
-    #: Which extent the boxes divide, and where each of its rows' or planes' effort is listed, if
-    #: the boxes are to follow that.
-    cut: int = 0
-    efforts: int = 0
     #: Where the parameters hold the q[0] up to which a cell takes no part in any flux, or -1.
     dry: int = 0
+    #: Which of a cell's values says whether it is fluid, or -1.
+    fluid: int = 0
 
 
-PLAN = Plan()
-#: One thread's scratch: a block of tallies, five of cells, five of edges and three of fluxes.
-BLOCKS = 14
+class Tallies(NamedTuple):
+    """A row each, with a running result in each lane."""
+
+    #: The greatest speeds.
+    along: Pointer = 0
+    across: Pointer = 0
+    #: NaN once a value is not finite.
+    checks: Pointer = 0
+    #: The greatest sum of speed over width.
+    sums: Pointer = 0
+
+
+class Edges(NamedTuple):
+    low: Pointer = 0
+    high: Pointer = 0
+
+
+class Scratch(NamedTuple):
+    """One thread's blocks of rows."""
+
+    tallies: Pointer = 0
+    cells: tuple[Pointer, ...] = (0,) * 5
+    along: Edges = Edges()
+    across: Edges = Edges()
+    #: The high edges of the row below.
+    high_below: Pointer = 0
+    flux_along: Pointer = 0
+    flux_below: Pointer = 0
+    flux_above: Pointer = 0
+    #: Five rows of cells, as geometry has changed them.
+    seen: tuple[Pointer, ...] = (0,) * 5
+
+
+SWEEP, _SCRATCH, _TALLIES = Sweep(), Scratch(), Tallies()
+BLOCKS, TALLIES = count_of(_SCRATCH), count_of(_TALLIES)
 _IDLE_SHARE = 6  # a lane that is skipped costs about one in so many of the work
 _FIRST_GHOST = LANES - 2  # puts the first cell with edges on a vector boundary
 
-_INTEGERS = types.CPointer(types.intp)
-SIGNATURE = (VECTOR, VECTOR, VECTOR, types.intp[::1], VECTOR, VECTOR, VECTOR)
-BOX_SIGNATURE = (types.UniTuple(REALS, 5), _INTEGERS, REALS, _INTEGERS)
 
-
-def sweep(q: Any, aux: Any, f: Any, table: Any, scale: Any, given: Any, scratch: Any) -> float:
-    """One pass. Returns the CFL number of a unit step, or NaN if anything is not finite."""
-    plan = read_like(start_of(table), PLAN)
-    threads, size, kernel, boxes = plan.threads, BLOCKS * plan.block, plan.sweep_box, plan.boxes
-    for thread in prange(threads):
-        arrays = start_of(q), start_of(aux), start_of(f), start_of(scale), start_of(given)
-        box = at(start_of(table), boxes + BOX_SIZE * thread)
-        # By address, since Numba compiles a parallel loop's body several times over.
-        call(kernel, (arrays, start_of(table), at(start_of(scratch), thread * size), box))
-    if plan.efforts:
-        lists = at(start_of(table), boxes), at(start_of(table), plan.efforts)
-        share_out(*lists, threads, plan.cut, plan.counts[plan.cut])
-    fastest = 0.0
-    for index in range(threads):
-        result = scratch[index * size]
-        if result != result:
-            return nan
-        fastest = max(fastest, result)
-    return fastest
-
-
-def sweep_box(arrays: Any, table: Pointer, work: Pointer, own: Pointer) -> None:
-    """One thread's share. Its result goes to the start of its scratch."""
-    plan, box, scale, fastest = read_like(table, PLAN), read_like(own, BOX), arrays[3], 0.0
-    x_speeds, y_speeds, checks = _tallies(work)
-    for tile in range(box.first_tile, box.end_tile):
-        first, width = tile_of(plan, tile)
-        for i in range(3 * ROW):
+def sweep_box(arrays: Arrays, table: Pointer, work: Pointer, own: Pointer) -> None:
+    """One thread's share. Its results are the greatest rate along one axis, or NaN if anything is
+    not finite, and the greatest sum of rates over a cell's axes.
+    """
+    this, box = read_like(table, SWEEP), read_like(own, BOX)
+    tallies, fastest, summed = blocks_like(work, ROW, _TALLIES), 0.0, 0.0
+    for number in range(box.first_tile, box.end_tile):
+        tile = tile_of(this.grid, number)
+        for i in range(TALLIES * ROW):
             work[i] = 0.0
         for plane in range(box.first_plane, box.end_plane):
-            _sweep_tile(arrays, plan, table, work, box, first, width, plane)
-        if largest(checks, width) != 0.0:
-            fastest = nan
-            break
-        along, across = largest(x_speeds, width + 1), largest(y_speeds, width + 2)
-        fastest = max(fastest, scale[0] * along, scale[1] * across)
-    work[0] = fastest
-
-
-def tile_of(plan: Plan, tile: int) -> tuple[int, int]:
-    """Its first cell, and its width."""
-    first = tile * plan.counts.cells // plan.tiles
-    return first, (tile + 1) * plan.counts.cells // plan.tiles - first
+            _sweep_tile(this, table, arrays, work, box, tile, plane)
+        along = arrays.geometry[this.grid.axes.cells] * largest(tallies.along, tile.width + 1)
+        across = arrays.geometry[this.grid.axes.rows] * largest(tallies.across, tile.width + 2)
+        fastest = greater(greater(along, across), fastest) + largest(tallies.checks, tile.width)
+        summed = greater(largest(tallies.sums, tile.width), summed)
+    work[0], work[1] = fastest, summed
 
 
 def _sweep_tile(
-    arrays: Any,
-    plan: Plan,
-    table: Pointer,
-    work: Pointer,
-    box: Box,
-    first: int,
-    width: int,
-    plane: int,
+    this: Sweep, table: Pointer, arrays: Arrays, work: Pointer, box: Box, tile: Tile, plane: int
 ) -> None:
-    q, aux, f, scale, given = arrays
-    block, strides, (x_speeds, y_speeds, checks) = plan.block, plan.f_strides, _tallies(work)
-    a, b, c, d, e = _five(at(work, block + _FIRST_GHOST), block)
-    x_low, x_high, y_low, y_high, y_high_before = _five(at(work, 6 * block), block)
-    x_flux, below, above, _, _ = _five(at(work, 11 * block), block)
-    f = at(f, first * strides.cells + plane * strides.planes)
+    grid, scratch = this.grid, blocks_like(work, this.block, _SCRATCH)
+    ring, tallies = _shifted(scratch.cells, _FIRST_GHOST), blocks_like(work, ROW, _TALLIES)
+    high, high_below = scratch.across.high, scratch.high_below
+    below, above = scratch.flux_below, scratch.flux_above
+    values = grid.loader.num_eqn + grid.loader.num_aux + grid.loader.num_geometry
+    dry, lanes = arrays.given[this.dry] if this.dry >= 0 else -inf, tile.width + 2
 
     # The faces across complete row j three turns after it is loaded.
-    lag, recent, lanes = GHOST if plan.across.faces else 0, UNKNOWN, width + 2
-    values = plan.loader.num_eqn + plan.loader.num_aux
-    dry = given[plan.dry] if plan.dry >= 0 else -inf
+    lag, recent = GHOST if this.across.faces else 0, UNKNOWN
     for j in range(box.bottom - 2 * lag, box.top + (lag > 0)):
-        row, inside = e, box.bottom <= j < box.top
+        row, inside = ring[4], box.bottom <= j < box.top
         if lag:
-            a, b, c, d, e = b, c, d, e, a
-            y_high, y_high_before, below, above, row = y_high_before, y_high, above, below, b
+            ring = ring[1:] + ring[:1]
+            row, high, high_below, below, above = ring[1], high_below, high, above, below
         if j < box.top:
-            load_row(plan.loader, table, q, aux, e, first, width, j + lag, plane)
+            load_row(grid.loader, table, arrays, ring[4], tile, j + lag, plane)
             if lag and j > box.bottom - 2 * lag:
-                recent = recent[1:] + (changes(e, d, values, width + 2 * GHOST, dry),)
+                changed = changes(ring[4], ring[3], values, lanes + 4, dry, this.fluid)
+                recent = recent[1:] + (changed,)
+
         busy, effort = any_of(recent), lanes // _IDLE_SHARE
         start, end = next_run(busy, 0, lanes)
         while start < end:
-            n, effort = end - start, effort + end - start
+            run, effort = (start, end - start, table, arrays.given), effort + end - start
             if lag and box.bottom - 2 <= j < box.top:
-                column = _shifted((a, b, c, d, e), start + 2)
-                low, high, before = at(y_low, start), at(y_high, start), at(y_high_before, start)
-                _edges(plan.across, table, column, low, high, n, given)
-                if j >= box.bottom - 1:
-                    sides = before, low, high, column[1], column[2], at(above, start)
-                    call(plan.across.faces, sides + (at(y_speeds, start), n, given))
+                edges = Edges(scratch.across.low, high)
+                _across(this, scratch, ring, edges, high_below, above, j >= box.bottom - 1, run)
             # SharpClaw's CFL number covers the first ghost row on either side.
-            if plan.along.faces and (inside or j == -1 or j == plan.counts.rows):
-                cells, low, high = _five(at(row, start), 1), at(x_low, start), at(x_high, start)
-                _edges(plan.along, table, cells, low, high, n, given)
-                sides = high, at(low, 1), at(high, 1), cells[2], cells[3], at(x_flux, start)
-                call(plan.along.faces, sides + (at(x_speeds, start), n - (end == lanes), given))
+            if this.along.faces and (inside or j == -1 or j == grid.counts.rows):
+                _along(this, scratch, row, end == lanes, run)
             start, end = next_run(busy, end, lanes)
+
         if inside:
-            rows = at(row, GHOST), x_flux, at(below, 1), at(above, 1), at(f, j * strides.rows)
-            call(plan.store, rows + (strides.cells, checks, width, scale))
-            if plan.efforts:
-                table[plan.efforts + (j if plan.cut == 1 else plane)] += effort
+            fluxes = scratch.flux_along, at(below, 1), at(above, 1)
+            _store(this, arrays, at(row, GHOST), fluxes, tallies.checks, tile, j, plane)
+            if grid.efforts:
+                table[grid.efforts + (j if grid.cut == 1 else plane)] += effort
 
 
-def _edges(
-    way: Way, table: Pointer, stencil: Any, low: Pointer, high: Pointer, n: int, given: Pointer
+def _along(this: Sweep, scratch: Scratch, row: Pointer, is_last: bool, run: Any) -> None:
+    """The edges of some cells of a row, and the fluxes between them."""
+    start, n, _, given = run
+    cells = _shifted((row, at(row, 1), at(row, 2), at(row, 3), at(row, 4)), start)
+    low, high = at(scratch.along.low, start), at(scratch.along.high, start)
+    _edges(this.along, cells, scratch.seen, low, high, run)
+    fastest = at(blocks_like(scratch.tallies, ROW, _TALLIES).along, start)
+    sides = high, at(low, 1), at(high, 1), cells[2], cells[3]
+    call(this.along.faces, sides + (at(scratch.flux_along, start), fastest, n - is_last, given))
+
+
+def _across(
+    this: Sweep,
+    scratch: Scratch,
+    ring: Any,
+    edges: Edges,
+    high_below: Pointer,
+    flux: Pointer,
+    has_faces: bool,
+    run: Any,
 ) -> None:
-    for stage in range(way.num_stages):
-        kernel, lane = read_like(at(table, way.stages + 2 * stage), (way.faces, way.stages))
-        edges = at(low, lane), at(high, lane), whole_vectors(n), given
-        call(kernel, _shifted(stencil, lane) + edges)
+    """The edges of some cells of the ring's middle row, and the fluxes from the row below."""
+    start, n, _, given = run
+    cells, low, high = _shifted(ring, start + 2), at(edges.low, start), at(edges.high, start)
+    _edges(this.across, cells, scratch.seen, low, high, run)
+    if has_faces:
+        fastest = at(blocks_like(scratch.tallies, ROW, _TALLIES).across, start)
+        sides = at(high_below, start), low, high, cells[1], cells[2]
+        call(this.across.faces, sides + (at(flux, start), fastest, n, given))
 
 
-def _tallies(work: Pointer) -> tuple[Pointer, Pointer, Pointer]:
-    """For each lane: the largest speeds along and across, and NaN once a value is not finite."""
-    return work, at(work, ROW), at(work, 2 * ROW)
+def _edges(way: Direction, cells: Any, seen: Any, low: Pointer, high: Pointer, run: Any) -> None:
+    _, n, table, given = run
+    if way.stencils:
+        call(way.stencils, cells + (seen[0], whole_vectors(n)))
+        cells = seen
+    for number in range(way.num_edges):
+        kernel, value = table[way.edges + 2 * number], ROW * table[way.edges + 2 * number + 1]
+        edges = at(low, value), at(high, value), whole_vectors(n), given
+        call(kernel, _shifted(cells, value) + edges)
 
 
-def _five(start: Pointer, step: int) -> Any:
-    return start, at(start, step), at(start, 2 * step), at(start, 3 * step), at(start, 4 * step)
+def _store(
+    this: Sweep,
+    arrays: Arrays,
+    cells: Pointer,
+    fluxes: Any,
+    tallies: Pointer,
+    tile: Tile,
+    row: int,
+    plane: int,
+) -> None:
+    (along, below, above), grid, count = fluxes, this.grid, this.grid.loader.num_eqn
+    cell = tile.first * grid.strides.cells + row * grid.strides.rows + plane * grid.strides.planes
+    results = at(arrays.f, cell * count), at(arrays.sums, cell), grid.strides.cells, tallies
+    scale = arrays.geometry[grid.axes.cells], arrays.geometry[grid.axes.rows]
+    call(this.store, (cells,) + fluxes + results + (tile.width, scale, arrays.given))
+
+    # The sides that set their own flux need to know the one that f now has.
+    for is_here, flux, side, first, n in (
+        (tile.first == 0, along, this.along.lower_side, row, 1),
+        (
+            tile.first + tile.width == grid.counts.cells,
+            at(along, tile.width),
+            this.along.upper_side,
+            row,
+            1,
+        ),
+        (row == 0, below, this.across.lower_side, tile.first, tile.width),
+        (row == grid.counts.rows - 1, above, this.across.upper_side, tile.first, tile.width),
+    ):
+        for i in range(n * count if side and is_here else 0):
+            arrays.halo[side + first * count + i] = flux[(1 + i % count) * ROW + i // count]
 
 
 def _shifted(rows: Any, lanes: int) -> Any:

@@ -1,9 +1,7 @@
 """The stepper as a method of SciPy's ``solve_ivp``."""
 
-import pickle
 import warnings
 from bisect import bisect_left
-from copy import copy, deepcopy
 from math import inf, isfinite, isnan
 from typing import Any
 
@@ -92,14 +90,6 @@ class SSPMSV(OdeSolver):
         #: The last step's end, as it was before any edit, and the state at its start.
         self._t, self._y = t0, self._ode.u0
         self._y_old = self._y
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "SSPMSV":
-        # A history holds a built-in method of its own array, which only pickle binds anew.
-        history = self.step_history
-        memo.setdefault(id(history), pickle.loads(pickle.dumps(history)))
-        twin = memo[id(self)] = copy(self)
-        twin.__dict__ = deepcopy(self.__dict__, memo)
-        return twin
 
     def _rate(self, t: float, y: NDArray[Any]) -> Any:
         self.nfev += 1

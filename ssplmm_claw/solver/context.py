@@ -4,11 +4,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..equations.law import Law
+from ..equations.law import Law, Traits
 from .grid.cells import Cells
+from .grid.geometry import Geometry
 from .grid.ghosts import Ghosts
+from .grid.halo import Halo
 from .grid.problem_data import ProblemData
 from .grid.ranks import Ranks
+from .grid.rim import Rim
 from .options import Options
 from .protocols import Solver, State
 from .restart import Restart
@@ -20,9 +23,20 @@ class Context:
     state: State
 
     def __init__(
-        self, options: Options, ranks: Ranks, cells: Cells, ghosts: Ghosts, data: ProblemData
+        self,
+        options: Options,
+        traits: Traits,
+        ranks: Ranks,
+        geometry: Geometry,
+        cells: Cells,
+        ghosts: Ghosts,
+        data: ProblemData,
+        rim: Rim,
     ) -> None:
-        self.options, self.data = options, data
+        self.options, self.traits, self.data = options, traits, data
+        self.geometry, self.rim = geometry, rim
+        #: What the named sides compute, if there are any.
+        self.halo: Halo | None = None
         self.ranks, self.cells, self.ghosts = ranks, cells, ghosts
         self.restart = Restart(cells, data.blocks.live)
         #: What the compiled kernels solve; None where Fortran or Python does.

@@ -51,11 +51,11 @@ class Problem:
         functions = functions_of(rp) if isinstance(rp, Equation) else {}
         user_code.try_out(functions, context)
         with user_code.compiling(functions, state):
-            self.terms = terms_for(context, [])
+            self.terms: list[Term] = []
             self.backend = kind(context)
+            self.refresh()
             if "primitive" in functions:
                 check_inverses(context, functions["primitive"], functions["conserved"])
-        self.refresh()
 
     def follow_options(self) -> Options:
         self.context.options = self._follow(self.context.options, self.context.solver)
@@ -70,10 +70,12 @@ class Problem:
             self._arranged_for, context.threads = None, threads
             self._arrange()
             self._arranged_for = options
-        control.h_max, control.cfl_max, _, control.safety = self.limits
+        control.h_max, control.cfl_max, control.mean_cfl_max, control.safety = self.limits[:4]
         context.data.follow(context.state)
 
     def start(self) -> None:
+        self.context.cells.choose_filler(self.context.state)
+        self.context.rim.follow(self.context.state)
         self.context.ghosts.forget()
         for term in self.terms:
             term.start()
@@ -128,6 +130,8 @@ class Problem:
         self.implicit = partial(Problem._implicit, proxy(self)) if self._implicit_steps else None
         backend, cells = self.backend, self.context.cells
         backend.refresh(any(term.reads_ghosts for term in self.terms))
+        for term in self.terms:
+            term.refresh()
         show = cells.show if backend.exposes_state else cells.lend
         self._show = show if options.before_step is not None or backend.reads_state else None
 
@@ -137,12 +141,13 @@ class Problem:
         self._rates(point)
 
     def _rates(self, point: Point) -> None:
-        rate = self.backend.rate(point.u, point.f)
+        rate, mean = self.backend.rates(point.t, point.u, point.f)
         if not rate < inf:
             cells = self.context.cells
             raise breakdown.not_finite(cells, point, "the right-hand side", self._usual_remedy())
-        point.cfl_rate, point.limit = rate, _WAVES
-        point.h_fe = self.limits.cfl_fe / rate if rate else inf
+        point.cfl_rate, point.mean_rate, point.limit = rate, mean, _WAVES
+        bounding = mean if self.limits.is_of_mean else rate
+        point.h_fe = self.limits.cfl_fe / bounding if bounding else inf
         for term in self.terms:
             term.evaluate(point)
 

@@ -17,7 +17,8 @@ from ..stepping.stepper import Stepper
 from .errors import breakdown
 from .evaluation import Problem
 from .grid.gauges import Gauges
-from .grid.sides import CUSTOM
+from .grid.padding import CUSTOM
+from .grid.rim import Rim
 from .observers import Observers
 from .options.edits import Copy
 from .options.limits import stable_cfl
@@ -43,6 +44,7 @@ class Carryover:
     #: The ``beginning`` of a checkpoint that no step has followed yet.
     loaded: Any = None
     gauges: Gauges = field(default_factory=Gauges)
+    rim: Rim = field(default_factory=Rim)
 
 
 class Run:
@@ -109,9 +111,13 @@ class Run:
         """``dq_hyperbolic`` on the compiled back end."""
         solver, cells = self.context.solver, self.context.cells
         self.problem.refresh()
-        u = cells.flat(self.context.state.q)
+        state = self.context.state
+        self.context.rim.follow(state)
+        u = cells.flat(state.q)
         f = np.empty_like(u)
-        solver.cfl.update_global_max(solver.dt * self.problem.backend.rate(u, f))
+        solver.cfl.update_global_max(
+            solver.dt * self.problem.backend.rates(float(state.t), u, f)[0]
+        )
         f *= solver.dt
         return cells.shaped(f)
 
@@ -126,7 +132,13 @@ class Run:
     def _resume(self) -> None:
         """Go on from the past steps if they led to the state, else start afresh from it."""
         context, control, state = self.context, self.control, self.context.state
-        limits = control.h_max, control.cfl_max, control.safety, control.h_fixed
+        limits = (
+            control.h_max,
+            control.cfl_max,
+            control.mean_cfl_max,
+            control.safety,
+            control.h_fixed,
+        )
         edited, h, t, failure = True, inf, 0.0, None
         try:
             if context.restart.has_cparam_of_another(state):
@@ -135,7 +147,7 @@ class Run:
             self.problem.refresh()
             edited, h, t = self.must_restart(), self._requested_step(), state.t
             if edited:
-                context.cells.check_capacity(state)
+                context.geometry.check_capacity(state)
         except Exception as error:
             failure = error
         observed = self.observers.are_present()
@@ -145,7 +157,13 @@ class Run:
         if latest != earliest:
             raise ValueError("solution.t differs between ranks: set it to one value on all.")
         control.h_fixed = None if context.options.dt_variable else h
-        if limits != (control.h_max, control.cfl_max, control.safety, control.h_fixed):
+        if limits != (
+            control.h_max,
+            control.cfl_max,
+            control.mean_cfl_max,
+            control.safety,
+            control.h_fixed,
+        ):
             self.stepper.plan = None
         self.stepper.states.threads = context.threads
         if restart:
@@ -159,7 +177,8 @@ class Run:
         self.problem.start()
         self.control.h_first, dt = h, solver.dt
         try:
-            interruptible(self.stepper.start, float(state.t), state.q, min(h, 1.0))
+            q = self.context.cells.flat(state.q)
+            interruptible(self.stepper.start, float(state.t), q, min(h, 1.0))
         finally:
             solver.dt = dt
 

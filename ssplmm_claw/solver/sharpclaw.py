@@ -21,7 +21,6 @@ from .backends.choice import check_bed
 from .backends.fortran import routines
 from .backends.fortran.backend import warn_of_units
 from .backends.fortran.global_state import GlobalState
-from .backends.laws import entry_of
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .errors.fractions import warn_if_fractions_drift
@@ -29,6 +28,7 @@ from .errors.mapping import warn_of_mapping
 from .errors.speeds import warn_of_wrong_speeds
 from .grid import gauges
 from .grid.ghosts import OnDemand
+from .grid.locating import place_gauges
 from .grid.problem_data import ProblemData
 from .options import Options, combinations, reading
 from .options.edits import Copy, grid_of
@@ -73,6 +73,14 @@ class _Multistep(stock.SharpClawSolver):
         MP5, on characteristic fields where the law has them. It overrules ``lim_type``.
     flux : {None, "hllc"}
         The HLLC flux for gas and water, in place of the Riemann solver's own.
+    point_values : bool
+        Whether q holds values at the cells' centres. The order in space is then at least 4.
+    solid : array of bool, callable or None
+        The cells that are solid, or ``solid(x)``. Their faces are walls, and their q is left alone.
+    cross_section : callable or None
+        ``cross_section(x)``: the size of what the grid leaves out, such as r² for a sphere.
+    mapped : bool
+        Whether the cells are those of ``grid.mapc2p``. q keeps its Cartesian components.
     weno_weights : {"js", "z"}
         Jiang and Shu's weights, as in SharpClaw, or WENO-Z.
     source : callable or None
@@ -124,11 +132,11 @@ class _Multistep(stock.SharpClawSolver):
         super().__init__(riemann_solver, claw_package or "clawpack.pyclaw")
         self._carryover = Carryover(self.dt, self.dt_initial)
         # PyClaw's tables lack an Equation, and some of Clawpack's own solvers.
-        for law in filter(None, entry_of(self.rp)):
+        for law in routines.entry_of(self.rp).laws:
             if self.num_waves is None:
                 self.num_eqn = self.num_waves = law.num_eqn
             if self.fwave is None:
-                self.fwave = routines.has_bed(self.rp)
+                self.fwave = law.traits.has_bed
         self.time_integrator = self._default_integrator
         if time_integrator is not None:
             combinations.chosen_method(time_integrator)
@@ -136,6 +144,15 @@ class _Multistep(stock.SharpClawSolver):
 
     def __del__(self) -> None:
         """Nothing to free: the Fortran workspace is only ever borrowed."""
+
+    @property
+    def cfl_fe(self) -> float:
+        """Once it is set, it bounds the CFL number along each axis, and not their mean."""
+        return self._cfl_fe
+
+    @cfl_fe.setter
+    def cfl_fe(self, value: float) -> None:
+        self._cfl_fe, self._has_cfl_fe = value, True
 
     @property
     def max_steps(self) -> int:
@@ -162,7 +179,8 @@ class _Multistep(stock.SharpClawSolver):
         combinations.check_scheme(options, state)
         options = self._completed(options)
         self._globals = GlobalState(options, state)
-        self._context = parallel.context_for(options, state, ProblemData(self._globals.blocks))
+        data = ProblemData(self._globals.blocks)
+        self._context = parallel.context_for(options, state, data, self._carryover.rim)
         if method is None:
             self._call(state, interruptible, self._set_up_stock, self._context, solution)
         else:
@@ -350,8 +368,10 @@ class _Multistep(stock.SharpClawSolver):
         self.cfl = CFL(0.0)  # the run has its own reduction over ranks
         self._registers = None
         check_bed(context)
+        if options.mapped:
+            place_gauges(state.grid, context.ranks.size == 1)
         with context.ranks.together():
-            context.cells.check_capacity(state)
+            context.geometry.check_capacity(state)
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))
         if problem.backend.name == "clawpack":
             warn_of_units(context)

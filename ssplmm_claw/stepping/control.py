@@ -33,6 +33,8 @@ class StepControl:
     h_first: float = inf
     h_max: float = inf
     cfl_max: float = inf
+    #: The same for ``Point.mean_rate``.
+    mean_cfl_max: float = inf
     h_fixed: float | None = None
     tolerance: Tolerance | None = None
     #: The share of their bound that Runge–Kutta steps aim for.
@@ -52,6 +54,8 @@ class StepControl:
             longest, limit = self.h_max, Limit.MAX_STEP
         if newest.cfl_rate * longest > self.cfl_max:
             longest, limit = self.cfl_max / newest.cfl_rate, Limit.CFL
+        if newest.mean_rate * longest > self.mean_cfl_max:
+            longest, limit = self.mean_cfl_max / newest.mean_rate, Limit.CFL
         if newest.h_tolerated < longest:
             longest, limit = newest.h_tolerated, Limit.TOLERANCE
         if len(past) == method.steps > 1:

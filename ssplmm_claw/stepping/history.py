@@ -1,6 +1,7 @@
 """The record of the steps taken."""
 
 from array import array
+from functools import partial
 from os import PathLike
 from struct import Struct
 from typing import TYPE_CHECKING
@@ -26,7 +27,7 @@ class StepTable:
     def __init__(self) -> None:
         self._values = array("d")
         # The loop calls this directly, so that no interrupt falls between a step and its row.
-        self._add_row = self._values.frombytes
+        self._add_row = partial(array.frombytes, self._values)  # a copy binds it to its own
 
     def __len__(self) -> int:
         return len(self._values) // len(COLUMNS)

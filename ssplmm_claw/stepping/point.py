@@ -35,7 +35,7 @@ class Point:
 
     __slots__ = (
         *("cfl_rate", "edited", "f", "h", "h_fe", "h_tolerated"),
-        *("lag", "limit", "notes", "redo", "t", "u"),
+        *("lag", "limit", "mean_rate", "notes", "redo", "t", "u"),
     )
 
     def __init__(
@@ -52,6 +52,8 @@ class Point:
         self.limit = _H_FE
         #: The CFL number of a step of length 1.
         self.cfl_rate = 0.0
+        #: The same, with each cell's mean over the axes in place of its greatest.
+        self.mean_rate = 0.0
         #: The next step that the error control allows.
         self.h_tolerated = inf
         #: What the right-hand side remembers. A new state starts with those of the one before.

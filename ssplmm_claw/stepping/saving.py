@@ -20,7 +20,9 @@ def describe(stepper: Stepper, t: float, fields: dict[str, Array]) -> dict[str, 
     """The numbers, for JSON. The arrays join ``fields``, whose "q" is the solution at time t."""
     points = []
     for k, point in enumerate(stepper.past):
-        entry = {name: getattr(point, name) for name in (*_OF_A_POINT, "limit", "notes")}
+        entry = {
+            name: getattr(point, name) for name in (*_OF_A_POINT, "mean_rate", "limit", "notes")
+        }
         entry["u"] = "q" if point.t == t and point is stepper.shown else f"u{k}"
         entry["f"] = None if point.f is RECYCLED else f"f{k}"
         fields.update({entry[name]: getattr(point, name) for name in "uf" if entry[name]})
@@ -47,6 +49,7 @@ def read(stepper: Stepper, saved: Any, field: Callable[[str], Array]) -> Callabl
         past.append(point := Point(0.0, 0.0, field(entry["u"]), rate, tuple(entry["notes"])))
         for name in _OF_A_POINT:
             setattr(point, name, float(entry[name]))
+        point.mean_rate = float(entry.get("mean_rate", point.cfl_rate))
         point.limit = Limit(entry["limit"])
     control = {name: saved["control"][name] for name in _OF_THE_CONTROL}
     hint, plan = tuple(saved["hint"]), None

@@ -13,7 +13,7 @@ from ssplmm_claw import Equation
 from ssplmm_claw._jit import VECTOR, compiled
 from ssplmm_claw._jit.pointers import start_of
 from ssplmm_claw.kernels import skipping, sweep
-from ssplmm_claw.kernels.plan import share_out
+from ssplmm_claw.kernels.passes import share_out
 
 
 def leaking(q_l, q_r, aux_l, aux_r, p, axis):
@@ -71,7 +71,7 @@ def test_lanes_are_really_left_out(monkeypatch):
 @given(st.integers(0, 69), st.sampled_from([-np.inf, 0.5, 2.0]))
 def test_a_cell_wakes_the_lanes_that_read_it(cell, dry):
     def mask(a, b, dry):
-        return skipping.changes(start_of(a), start_of(b), 1, 70, dry)
+        return skipping.changes(start_of(a), start_of(b), 1, 70, dry, -1)
 
     rows = np.zeros((2, 80))
     rows[0, cell] = rows[1, 70:] = 1

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray
 from clawpack import pyclaw, riemann
-from support import burgers, controller, problem, python, sine
+from support import burgers, controller, gas, problem, python, sine
 
 import ssplmm_claw
 from ssplmm_claw import StepError, record
@@ -79,21 +79,24 @@ def test_a_mapping_gives_physical_coordinates():
     assert run.gauge_y.item() == pytest.approx(2 * 3.5 / 6)
 
 
-def test_names_derived_fields_and_solid_cells(monkeypatch):
-    def derived(q, aux, numbers):
-        return {"weight": numbers["grav"] * q[0]}
-
-    def tide(solver, state):
-        state.problem_data["grav"] = 1 + state.t
-
+def test_names_derived_fields_and_solid_cells():
     solid = np.arange(8) == 2
-    monkeypatch.setattr(frames, "_physics_of", lambda context: (("depth",), derived, solid))
-    options = {"bounds": "positive", "tracers": [(0, 1)], "before_step": tide}
-    solver, solution = problem("shallow_roe_with_efix_1D", 8, lambda x: [1 + x, x, x], **options)
+    options = {"bounds": "positive", "tracers": [(0, 1)], "solid": solid, "num_aux": 1}
+    solver, solution = problem("sw_aug_1D", 8, lambda x: [1 + x, x, x], **options)
+    solution.aux[0] = 3.0
     run = record(solver, solution, TIMES)
-    assert list(run) == ["depth", "q1", "tracer0", "weight"]
-    np.testing.assert_array_equal(run.weight, run.depth * (1 + run.time))
+    assert list(run) == ["depth", "discharge_x", "tracer0", "velocity_x", "surface", "bed"]
+    np.testing.assert_array_equal(run.surface, run.depth + 3.0)
     assert (run.to_dataarray().isnull() == solid).all()
+
+
+def test_what_people_plot_of_a_gas(backend):
+    def initial(x):
+        return gas(1 + x, 0.5, 2 + x)
+
+    run = record(*problem("euler_with_efix_1D", 8, initial, backend=backend), [0, 0.01])
+    assert list(run) == ["density", "momentum_x", "energy", "velocity_x", "pressure"]
+    np.testing.assert_allclose([run.velocity_x[0], run.pressure[0] - run.x], [[0.5] * 8, [2] * 8])
 
 
 def test_two_calls_and_a_checkpoint_give_one_run():

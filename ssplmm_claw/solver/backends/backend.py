@@ -9,7 +9,7 @@ from ..context import Context
 class Backend(ABC):
     #: For ``solver.active_backend``.
     name: str
-    #: Whether ``rate`` takes the cells from ``state.q`` rather than from ``u``.
+    #: Whether ``rates`` takes the cells from ``state.q`` rather than from ``u``.
     reads_state = True
     #: Whether it shows that state to code of the user's, or to PETSc.
     exposes_state = True
@@ -25,5 +25,7 @@ class Backend(ABC):
         return 1
 
     @abstractmethod
-    def rate(self, u: Array, f: Array) -> float:
-        """Fill ``f``. Return the CFL number of a unit step, or NaN if anything is not finite."""
+    def rates(self, t: float, u: Array, f: Array) -> tuple[float, float]:
+        """Fill ``f``. Return a point's ``cfl_rate``, or NaN if anything is not finite; and its
+        ``mean_rate``.
+        """

@@ -18,6 +18,7 @@ from .backend import Backend
 from .compiled import CompiledBackend
 from .fortran import routines
 from .fortran.backend import ClawpackBackend, RoutineBackend
+from .shaping import shaped_law
 
 _log = logging.getLogger("pyclaw.solver")
 _NOT_BUILT_IN = (
@@ -36,7 +37,7 @@ def choose_backend(context: Context, method: Method) -> type[Backend]:
         return ClawpackBackend
     context.is_compiled = True
     if law is not None:
-        context.law = law
+        context.law = shaped_law(law, context)
         return CompiledBackend
     for name in ("bounds", "flux"):
         if getattr(options, name) is not None:
@@ -45,7 +46,12 @@ def choose_backend(context: Context, method: Method) -> type[Backend]:
                 f"yours. Change that, or set solver.{name} = None. For further components, set "
                 "solver.tracers."
             )
-    if not laws.has_bed(options.rp):  # their one notice is check_bed's, if the bed is uneven
+    for name in set(options.in_use(KERNELS)) & {"point_values", "solid", "cross_section", "mapped"}:
+        raise ValueError(
+            f"solver.{name} needs an Equation, or a built-in Riemann solver with its own num_eqn "
+            "(and over a bed, solver.bounds = 'positive')."
+        )
+    if not context.traits.has_bed:  # their one notice is check_bed's, if the bed is uneven
         _warn_if_slower(context, method, "may", *_NOT_BUILT_IN, "compiled")
     return RoutineBackend
 
@@ -53,14 +59,15 @@ def choose_backend(context: Context, method: Method) -> type[Backend]:
 def check_bed(context: Context) -> None:
     """Refuses a bed that is not finite, and names the switch for one that is not flat."""
     state, cells = context.state, context.cells
-    if not laws.has_bed(context.options.rp) or not state.num_aux:
+    if not context.traits.has_bed or not state.num_aux:
         return
     with context.ranks.together():
         bed = cells.aux(state)[:: state.num_aux]
-        if (bad := ~np.isfinite(bed)).any():
-            place = cells.describe(int(bad.argmax()))
+        if place := context.geometry.first_of(~np.isfinite(bed)):
             raise ValueError(f"The bed, aux[0], is NaN or infinite in {place}. Fill the gap.")
-    highest, minus_lowest = context.ranks.maximum([bed.max(), -bed.min()])
+    is_fluid = np.ravel(context.geometry.is_fluid, "F")
+    extremes = [each.max(where=is_fluid, initial=-np.inf) for each in (bed, -bed)]
+    highest, minus_lowest = context.ranks.maximum(extremes)
     if context.options.bounds is None and highest != -minus_lowest:
         context.warn(
             "The bed is not flat, and in SharpClaw this Riemann solver does not keep a lake at "
@@ -102,6 +109,7 @@ def _obstacle(options: Options, law: Law | None) -> tuple[str, str] | None:
 def _refuse_or_report(context: Context, method: Method, reason: str, remedy: str) -> None:
     options = context.options
     needs = [f"solver.{name}" for name in options.in_use(KERNELS)]
+    needs += ["A named side"] * options.has_named_sides
     needs += ["An Equation"] * isinstance(options.rp, Equation)
     needs += ["solver.backend = 'compiled'"] * (options.backend == "compiled")
     if needs:

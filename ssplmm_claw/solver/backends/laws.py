@@ -4,17 +4,21 @@ from clawpack import riemann
 
 from ...equations import BUILT_IN, gas
 from ...equations.law import Entry, Law
+from ...equations.navier_stokes import NavierStokes
+from ...equations.point_values import with_corrected_tracers, with_correction
+from ...equations.sides import Wall
 from ...equations.tracers import with_tracers
-from ...equations.user import Equation, entry_for
+from ...equations.user import Equation
+from ...kernels.bounds import in_interval
+from ..context import Context
 from ..options import Options
+from ..options.reading import BOUNDARY_METHODS
 from ..protocols import State
-from .fortran.routines import has_bed, riemann_name, sharpclaw_module
+from .fortran.routines import entry_of, riemann_name, sharpclaw_module
 
 
-def entry_of(rp: object) -> Entry:
-    if isinstance(rp, Equation):
-        return entry_for(rp)
-    return BUILT_IN.get(str(riemann_name(rp)), Entry(None))
+def is_known(rp: object) -> bool:
+    return riemann_name(rp) is not None
 
 
 def can_keep_positive(rp: object) -> bool:
@@ -30,8 +34,13 @@ def law_of(options: Options, state: State) -> Law | None:
     """The law that computes what the options ask for; None if the Fortran has to."""
     entry = entry_of(options.rp)
     law = entry.hllc if options.flux else entry.bounded if options.bounds else entry.plain
+    if law is not None and _is_corrected(options, law):
+        positive = in_interval if isinstance(options.bounds, tuple) else law.positive
+        law = with_correction(law, positive if options.bounds else None)
     if law is not None and options.tracers is not None:
-        law = with_tracers(law, options.num_tracers, isinstance(options.rp, Equation))
+        law, carrier = with_tracers(law, options.num_tracers, isinstance(options.rp, Equation)), law
+        if carrier.corrected is not None:
+            law = with_corrected_tracers(law, carrier, options.tracers)
     if law is None or isinstance(options.rp, Equation):
         return law
     name = str(riemann_name(options.rp))
@@ -48,17 +57,48 @@ def law_of(options: Options, state: State) -> Law | None:
     return law
 
 
+def _is_corrected(options: Options, law: Law) -> bool:
+    """Where the scheme has order 2 anyway, or loses none, point values need no correction."""
+    has_metric = options.mapped or options.cross_section is not None
+    is_needless = law.traits.is_linear or law.traits.has_bed or has_metric or options.lim_type == 1
+    return bool(options.point_values) and not is_needless
+
+
+def check_sides(context: Context) -> None:
+    options, traits = context.options, context.traits
+    for side in (part.side for part in context.ghosts.sides.parts if part.side.is_named):
+        name = type(side).__name__
+        if not options.overridden.isdisjoint(BOUNDARY_METHODS) or context.solver._use_old_bc_sig:
+            raise ValueError(
+                f"{name} cannot work with a boundary method that you override, or a callback of "
+                "the old signature. Give your own ghost cells as BC.custom and user_bc_lower."
+            )
+        if side.fluid is not None and (traits.fluid is not side.fluid or context.law is None):
+            raise ValueError(
+                f"{name} is for {side.fluid.value}, with one of the built-in Riemann solvers for "
+                "that (and over a bed, solver.bounds = 'positive'). Open serves any law."
+            )
+        if side.is_computed and traits.has_bed and options.bounds is None:
+            raise ValueError(f"Over a bed, {name} needs solver.bounds = 'positive'.")
+        if isinstance(side, Wall) and not isinstance(options.diffusion, NavierStokes):
+            raise ValueError(
+                "Wall is for a viscous gas: set solver.diffusion = NavierStokes(...). For a wall "
+                "with slip, use pyclaw.BC.wall."
+            )
+
+
 def check_laws(options: Options, state: State) -> None:
     """Refuses what this Riemann solver has no law for, and a state that is too small for it."""
     rp, bounds = options.rp, options.bounds
     entry = entry_of(rp)
+    has_bed = entry.traits.has_bed
     if options.tracers is not None:
         _check_tracers(options, state, entry)
-    for law in filter(None, entry):
+    for law in entry.laws:
         if state.num_aux < law.num_aux or state.num_eqn < law.num_eqn:
             raise ValueError(
                 f"{riemann_name(rp)} needs {law.num_eqn} components and {law.num_aux} aux "
-                f"field{'s' * (law.num_aux != 1)}{', with the bed in aux[0]' * has_bed(rp)}. "
+                f"field{'s' * (law.num_aux != 1)}{', with the bed in aux[0]' * has_bed}. "
                 f"Create the State with num_eqn={law.num_eqn}, num_aux={law.num_aux}."
             )
     if options.flux is not None and entry.hllc is None:
@@ -67,8 +107,17 @@ def check_laws(options: Options, state: State) -> None:
             f"solver.flux = 'hllc' works with {names}. Set it to None; an Equation takes a flux "
             "of your own as riemann=."
         )
-    if options.flux is not None and has_bed(rp) and bounds is None:
+    if options.flux is not None and has_bed and bounds is None:
         raise ValueError("Over a bed, solver.flux = 'hllc' needs solver.bounds = 'positive'.")
+    if (
+        options.point_values
+        and entry.traits.flux is None
+        and not (entry.traits.is_linear or has_bed)
+    ):
+        raise ValueError(
+            "solver.point_values needs the law's flux, which this Riemann solver does not give. "
+            "Write it as an Equation with flux and speeds; carry a colour as solver.tracers."
+        )
     is_scalar = entry.bounded is not None and entry.bounded.num_eqn == 1
     if bounds is not None and not (can_keep_positive(rp) if bounds == "positive" else is_scalar):
         laws = {name: each.bounded for name, each in BUILT_IN.items() if each.bounded}

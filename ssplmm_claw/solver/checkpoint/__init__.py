@@ -35,6 +35,8 @@ def save(run: Run, solution: Solution, path: Path) -> None:
     small |= saving.tables_of(run.stepper.history)
     kept = state.gauge_data if context.ranks.size == 1 else []
     small |= {f"gauge{k}": rows for k, rows in enumerate(kept)}
+    rim = context.rim.gathered(context.ranks)
+    small |= {f"rim{name}": values for name, values in rim.items()}
     past = None
     if not context.ranks.maximum([is_edited])[0]:
         past = saving.describe(run.stepper, state.t, fields)
@@ -55,6 +57,8 @@ def save(run: Run, solution: Solution, path: Path) -> None:
         "before_step": [watcher.stages_skipped, watcher.coefficients_vary],
         "gauges": len(kept),
         "past": past,
+        "geometry": context.geometry.fingerprint,
+        "rim": [context.rim.t, list(rim)],
     }
     text = np.frombuffer(json.dumps(identity.as_json(header)).encode(), np.uint8)
     whole = tuple(state.patch.num_cells_global)
@@ -91,6 +95,8 @@ def _read(reader: Reader, run: Run, solution: Solution, ours: Beginning) -> Call
         q, aux = field("q"), field("aux") if state.num_aux else None
         data = {key: reader.small(f"data{k}") for k, key in enumerate(header["problem_data"])}
         kept = [reader.small(f"gauge{k}") for k in range(header["gauges"])]
+        rim_time, names = header.get("rim", (header["t"], ()))
+        rim = {name: reader.small(f"rim{name}") for name in names}
         restore_history = saving.read_tables(run.stepper.history, reader.small, *header["counts"])
         restore_past = saving.read(
             run.stepper, header["past"], lambda n: q if n == "q" else field(n)
@@ -129,6 +135,7 @@ def _read(reader: Reader, run: Run, solution: Solution, ours: Beginning) -> Call
         context.data.own.update({f"{k.rstrip('_')}_": v for k, v in header["bounds"].items()})
         watcher.stages_skipped, watcher.coefficients_vary = header["before_step"]
         context.ghosts.forget()
+        context.rim.begin(state, rim_time, rim)
         restore_history()
         restore_past()
         context.restart.remember(context.options, state, q)
@@ -153,6 +160,7 @@ def _checked_header(reader: Reader, run: Run) -> dict[str, Any]:
         header = json.loads(reader.small("header").tobytes())
         saved, (sample, values) = header["identity"], header["sample"]
     identity.require_same(saved, identity.identity_of(run.context, run.control.method.name))
+    identity.require_same_geometry(header.get("geometry", []), run.context.geometry.fingerprint)
     ours = identity.values_at(sample, run.context.options)
     if len(ours) != len(values) or not np.allclose(
         ours, values, rtol=1e-9, atol=0.0, equal_nan=True

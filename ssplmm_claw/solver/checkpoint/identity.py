@@ -44,12 +44,20 @@ def require_same(saved: dict[str, dict[str, Any]], ours: dict[str, dict[str, Any
                 raise ValueError(f"it is from another {kind}: {name} was {then}, and is {now}")
 
 
+def require_same_geometry(saved: list[float], ours: list[float]) -> None:
+    """Sums over ranks differ by round-off."""
+    if len(saved) != len(ours) or not np.allclose(saved, ours, rtol=1e-12, atol=0.0):
+        raise ValueError(
+            "it is from another geometry: solver.solid, cross_section or the mapping differs"
+        )
+
+
 def sample_of(context: Context) -> dict[str, Any]:
     """Arguments for the user's plain functions: near one cell's, with no zeros to hide a term."""
     cells, state = context.cells, context.state
     q = cells.flat(state.q)[: state.num_eqn]
     q = q + (np.abs(q).max() or 1.0) * 1e-3 * np.arange(1, q.size + 1)
-    aux, x = cells.aux(state)[: state.num_aux], [axis[0] for axis in cells.centres()]
+    aux, x = cells.aux(state)[: state.num_aux], [axis[0] for axis in context.geometry.centres()]
     numbers = arguments_of(context.data.available(state))
     return as_json({"q": q, "aux": aux, "x": x, "t": state.t, "numbers": numbers})
 

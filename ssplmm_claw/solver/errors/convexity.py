@@ -4,7 +4,6 @@ import numpy as np
 
 from ..._types import Array
 from ...equations.user import Equation
-from ..backends.fortran.routines import riemann_name
 from ..context import Context
 from .user_code import call_plainly
 
@@ -13,7 +12,7 @@ _MINMOD, _SAMPLES, _ROUND_OFF = 1, 33, 1e-9
 
 def warn_if_not_convex(context: Context) -> None:
     """For a scalar law, between the least and the greatest initial value."""
-    options, q = context.options, context.state.q
+    options, q = context.options, context.cells.shaped(context.cells.flat(context.state.q))
     is_tvd = options.lim_type == 1 and options.limiter_of_each(1) != [_MINMOD]
     if len(q) > 1 or not (is_tvd or options.reconstruction is not None):
         return
@@ -31,13 +30,17 @@ def warn_if_not_convex(context: Context) -> None:
 def _fluxes(context: Context, values: Array) -> list[Array]:
     """Along each axis, with the first cell's aux. There are none if the flux is not known."""
     rp, state = context.options.rp, context.state
-    if not isinstance(rp, Equation):
-        known = {"cubic_1D": [values**3], "kpp_2D": [np.sin(values), np.cos(values)]}
-        return known.get(str(riemann_name(rp)), [])
+    known = (
+        rp.flux
+        if isinstance(rp, Equation)
+        else None
+        if context.traits.is_convex
+        else context.traits.flux
+    )
     aux, numbers = context.cells.aux(state)[: state.num_aux], context.data.available(state)
 
     def flux(q: float, axis: int) -> float:
-        return call_plainly("flux", {"flux": rp.flux}, [q], aux, [], state.t, numbers, axis)[0]
+        return call_plainly("flux", {"flux": known}, [q], aux, [], state.t, numbers, axis)[0]
 
     try:
         return [np.array([flux(q, axis) for q in values]) for axis in range(state.num_dim)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._jit.tuples import Vector, floats
 from ..._types import Array, Function
-from ...kernels.cell_loops import CellLoop, source_loop
+from ...kernels.cell_loops import CellLoop, Points, source_loop
 from ...kernels.parameters import Parameters
 from ...kernels.rows import Layout
 from ..context import Context
@@ -21,10 +21,9 @@ def values(context: Context, function: Function, u: Array) -> Array:
     state, cells, found = context.state, context.cells, np.zeros_like(u)
     given = Parameters([function], context.data.available(state))
     layout = Layout(state.num_eqn, state.num_aux, -1)
-    loop = source_loop(lambda q, aux, p, x, t: function(q, aux, p), layout, 1, given.pattern)
-    CellLoop(loop, cells.centres(), given.values, 2 * state.num_eqn)(
-        u, cells.aux(state), found, 0.0, 1
-    )
+    points = Points([np.zeros(u.size // state.num_eqn)])
+    loop = source_loop(lambda q, aux, p, x, t: function(q, aux, p), layout, points, given.pattern)
+    CellLoop(loop, points, given.values, 2 * state.num_eqn)(u, cells.aux(state), found, 0.0, 1)
     return found.reshape(-1, state.num_eqn)
 
 

@@ -19,7 +19,7 @@ _REMEDY = "Set solver.mapped = True, with a Cartesian Riemann solver and no capa
 def warn_of_mapping(context: Context) -> None:
     """Every rank finds the same, without communication."""
     options, state = context.options, context.state
-    if getattr(options, "mapped", False) or (jacobians := _jacobians(state)) is None:
+    if options.mapped or (jacobians := _jacobians(state)) is None:
         return
     is_distorted = _is_distorted(jacobians)
     if is_distorted and options.diffusion is not None:

@@ -57,9 +57,12 @@ def scales_at(q: Array, sizes: Array) -> Array:
     return np.maximum(np.abs(q), 1e-2 * sizes * ((np.abs(q) / sizes).max() or 1.0))
 
 
-def plain_caller(context: Context) -> Callable[..., Array]:
-    """``call(function, arguments before p, arguments after p)``. It gives NaN for an exception."""
+def plain_caller(context: Context, zero: float = 0.0) -> Callable[..., Array]:
+    """``call(function, arguments before p, arguments after p)``. It gives NaN for an exception.
+    A parameter that is 0 has the value ``zero``.
+    """
     values = arguments_of(context.data.available(context.state))
+    values = {name: np.where(v == 0.0, zero, v) for name, v in values.items()}
     p = SimpleNamespace(**{name: tuple(v) if v.ndim else v[()] for name, v in values.items()})
 
     def call(function: Function, before: tuple[Any, ...], *after: Any) -> Array:

@@ -28,6 +28,7 @@ _SIGNATURES = {
     "positive": "q, aux, p",
     "primitive": "q, aux, p",
     "conserved": "w, aux, p",
+    "pressure": "q, aux, p",
     "source": "q, aux, p, x, t",
     "diffusion.variables": "q, aux, p",
     "diffusion.flux": "w, gradient, aux, p, axis",
@@ -133,7 +134,7 @@ def compiling(functions: Mapping[str, Any], state: State) -> Iterator[None]:
 def _at_first_cell(role: str, functions: Mapping[str, Any], context: Context, axis: int) -> Any:
     state, cells = context.state, context.cells
     q = cells.flat(state.q)[: components_seen(role, context.options, state.num_eqn)]
-    aux, x = cells.aux(state)[: state.num_aux], [each[0] for each in cells.centres()]
+    aux, x = cells.aux(state)[: state.num_aux], [each[0] for each in context.geometry.centres()]
     return call_plainly(role, functions, q, aux, x, state.t, context.data.available(state), axis)
 
 
@@ -170,7 +171,7 @@ def _check_result(role: str, function: Any, result: Any, num_eqn: int) -> None:
     elif role == "speeds":
         wanted = "a tuple of 2 numbers, the slowest and the fastest"
         is_valid = _are_numbers(result, 2)
-    elif role == "diffusion.diffusivity":
+    elif role in ("diffusion.diffusivity", "pressure"):
         wanted, is_valid = "one number", _are_numbers((result,), 1)
     elif role in ("positive", "diffusion.variables"):
         wanted, is_valid = "a tuple of numbers, such as (q[0],)", _are_numbers(result, None)

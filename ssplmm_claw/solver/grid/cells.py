@@ -10,29 +10,57 @@ from ..._checks import unmasked
 from ..._types import Array
 from ...kernels.vectors import all_finite, differ
 from ..protocols import State
+from .geometry import Geometry
+from .ranks import Ranks
 
 _NOTHING = np.zeros(0)
 
 
 class Cells:
-    """This rank's part of the grid."""
+    """This rank's part of the grid.
 
-    def __init__(self, state: State, petsc: bool) -> None:
-        grid, patch = state.grid, state.patch
-        self.shape = (state.num_eqn, *grid.num_cells)
-        self._petsc, self._aux_shape = petsc, (state.num_aux, *grid.num_cells)
-        self._lower, self._widths = np.array(patch.lower_global), np.array(patch.delta)
+    In its solid cells, the stepper's vectors hold some fluid cell's state, which never changes. So
+    no code that works on them has to know of solids, and the user's q keeps what it has there.
+    """
+
+    def __init__(self, state: State, geometry: Geometry, ranks: Ranks) -> None:
+        self.shape, self._geometry, self._ranks = (
+            (state.num_eqn, *geometry.num_cells),
+            geometry,
+            ranks,
+        )
+        self._petsc, self._aux_shape = ranks.petsc, (state.num_aux, *geometry.num_cells)
         #: A view of the q that was last shown.
         self._flat_q = _NOTHING
         #: The global index of the first cell.
-        self.offset = np.rint((grid.lower - self._lower) / self._widths).astype(int)
+        self.offset = geometry.offset
+        #: The entries of a flat vector that belong to solid cells, and what they hold.
+        self._solid: Any = None
+        self._filler = _NOTHING
+        if geometry.solid is not None:
+            cells = np.flatnonzero(geometry.solid.ravel("F"))
+            self._solid = (state.num_eqn * cells[:, None] + np.arange(state.num_eqn)).ravel()
+            self.choose_filler(state)
+
+    def choose_filler(self, state: State) -> None:
+        """Collective."""
+        if self._solid is None:
+            return
+        with self._ranks.together():
+            q = flattened("state.q", state.q, self.shape).reshape(-1, self.shape[0])
+        rows = self._ranks.gather([self._geometry.solid.all(), *q[self._first_fluid]])
+        self._filler = np.resize(rows[rows[:, 0].argmin(), 1:], self._solid.size)
 
     def shaped(self, flat: Array) -> Array:
         return flat.reshape(self.shape, order="F")
 
     def flat(self, q: Any) -> Array:
         """A view where possible."""
-        return flattened("state.q", q, self.shape)
+        values = flattened("state.q", q, self.shape)
+        if self._solid is not None:
+            values = values.copy()
+            values[self._solid] = self._filler
+        return values
 
     def aux(self, state: State) -> Array:
         """Flat, and a view where possible."""
@@ -40,27 +68,13 @@ class Cells:
             flattened("state.aux", state.aux, self._aux_shape) if self._aux_shape[0] else _NOTHING
         )
 
-    def check_capacity(self, state: State) -> None:
-        if not -1 <= state.index_capa < state.num_aux:
-            raise ValueError(
-                f"state.index_capa is {state.index_capa}, but aux has {state.num_aux} fields."
-            )
-        if state.index_capa >= 0:
-            capacity = self.aux(state)[state.index_capa :: state.num_aux]
-            if (bad := ~((capacity > 0.0) & (capacity < np.inf))).any():
-                raise ValueError(
-                    f"The capacity, aux[{state.index_capa}], is {capacity[bad][0]} in "
-                    f"{self.describe(int(bad.argmax()))}. Make it positive and finite."
-                )
-
-    def centres(self) -> list[Array]:
-        """Along each axis, with the same bits however the grid is divided."""
-        axes = zip(self._lower, self.offset, self.shape[1:], self._widths, strict=True)
-        return [lower + (first + np.arange(n) + 0.5) * width for lower, first, n, width in axes]
-
     def show(self, state: State, t: float, u: Array) -> None:
         """Put a copy of ``u`` into the state."""
-        # PyClaw makes a new q for each step, so scripts keep old ones without copying them.
+        if self._solid is not None:
+            self._filler, u = u[self._solid], u.copy()
+            u[self._solid] = flattened("state.q", state.q, self.shape)[self._solid]
+        # PyClaw makes a new q for each step, so scripts keep old ones without copying them. Only
+        # the count of references tells whether one does, and a new array each time is slow.
         if state.q is self._flat_q.base and _references(state) == _ONLY_THE_STATE + 1:
             self._flat_q[:] = u
         elif self._petsc:
@@ -86,15 +100,18 @@ class Cells:
         return not differ(self.flat(state.q), u)
 
     def describe(self, cell: int) -> str:
-        """Name a cell, given by its flat number on this rank, by its global index and centre."""
-        index = np.unravel_index(cell, self.shape[1:], order="F") + self.offset
-        centre = self._lower + (index + 0.5) * self._widths
-        place = ", ".join(f"{axis} = {x:.6g}" for axis, x in zip("xyz", centre, strict=False))
-        return f"cell {tuple(index.tolist()) if len(index) > 1 else index[0]} ({place})"
+        """Name a cell, given by its flat number; for a solid one, the cell whose state it holds."""
+        solid = self._geometry.solid
+        is_solid = solid is not None and solid.ravel("F")[cell]
+        return self._geometry.describe(self._first_fluid if is_solid else cell)
 
     def first_not_finite(self, flat: Array) -> str | None:
         bad = ~np.isfinite(flat)
         return self.describe(int(bad.argmax()) // self.shape[0]) if bad.any() else None
+
+    @property
+    def _first_fluid(self) -> int:
+        return int(self._geometry.solid.ravel("F").argmin())
 
     def _is_private(self, state: State) -> bool:
         """Whether q is an array like ours, that nothing but the state refers to."""

@@ -1,32 +1,47 @@
-"""Ghost cells: by maps into the state itself where that will do, else in ``qbc`` and ``auxbc``."""
+"""Ghost cells: by maps into the state itself where that will do, else in ``qbc`` and ``auxbc``.
+
+A custom side needs those, since its callback may read any cell of them.
+"""
 
 from collections.abc import Callable
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from ..._types import Array
-from ...kernels.ghost_cells import GIVEN, WALL, Axis
-from ...kernels.loading import Sources
-from ...kernels.rows import Layout
+from ...equations.sides import Side
+from ...kernels.ghost_cells import GIVEN, PERIODIC, WALL, Axis, CellMap, Slab
+from ...kernels.rows import GHOST
 from ..options import Options
-from ..options.combinations import reflected
 from ..options.reading import BOUNDARY_METHODS
 from ..protocols import Solver, State
 from .cells import Cells, flattened
-from .sides import CUSTOM, Fill, fills
+from .geometry import Geometry
+from .padding import CUSTOM, Fill, fills
+from .sides import Sides, pairs_of
 
 
 class Ghosts:
+    sides: Sides
+    #: For each axis and end: whether the ghost cells there are in the halo, on any rank.
+    is_computed: list[list[bool]]
     #: How compiled code finds each cell: in ``q`` and ``aux`` if they are stored.
-    sources: Sources
-    #: The conditions of q on this rank's sides.
-    sides: list[Axis]
+    cell_map: CellMap
+    #: Where in the halo the sweep is to report the fluxes through a side.
+    reports: dict[tuple[int, int], int]
+    halo: Array
     q: Array = np.zeros(0)
     aux: Array = np.zeros(0)
 
-    def __init__(self, options: Options, state: State, cells: Cells, petsc: bool) -> None:
-        self._options, self._cells, self._petsc = options, cells, petsc
+    def __init__(
+        self, options: Options, state: State, cells: Cells, geometry: Geometry, petsc: bool
+    ) -> None:
+        self._options, self._cells, self._geometry, self._petsc = options, cells, geometry, petsc
+        self.num_eqn, self._num_aux = state.num_eqn, state.num_aux
+        #: Whether the sides have yet to look at the state and the options.
+        self.is_new = True
+        self._pairs: object = None
         # Ghost cells are filled from ghost cells if the grid is narrower than the stencil.
         self._extra_passes = max(0, options.num_ghost - min(state.grid.num_cells))
         self._has_aux = state.num_aux > 0
@@ -39,30 +54,75 @@ class Ghosts:
         self._fills: list[Fill] = []
         self._filled: tuple[object, object] = None, None
 
-    def arrange(self, options: Options, state: State, are_read: bool, over_a_bed: bool) -> None:
-        """``are_read`` says whether a callback may look at ``qbc``."""
-        axes = [_conditions(options, state, axis, over_a_bed) for axis in range(state.num_dim)]
+    def arrange(
+        self,
+        options: Options,
+        state: State,
+        walls: list[tuple[int, ...]],
+        are_read: bool,
+        over_a_bed: bool,
+    ) -> None:
+        """``walls`` has what they reverse. ``are_read`` is whether a callback sees ``qbc``."""
+        pairs = pairs_of(options)
+        axes = [
+            _conditions(options, state, k, pair, walls[k], over_a_bed)
+            for k, pair in enumerate(pairs)
+        ]
         is_custom = any(CUSTOM in each[:2] for both in axes for each in both)
         are_stored = (
             are_read or self.were_asked_for or is_custom or self._petsc or self._is_overridden
         )
-        self._options, self._filled = options, (None, None)
-        if (axes, are_stored) == (self._axes, self.are_stored):
+        self._options, self._filled, self.is_new = options, (None, None), True
+        if (pairs, axes, are_stored) == (self._pairs, self._axes, self.are_stored):
             return
-        self._axes, self.are_stored = axes, are_stored
+        self.sides = Sides(options, self._geometry)
+        self._pairs, self._axes, self.are_stored = pairs, axes, are_stored
         q_axes, aux_axes = map(list, zip(*axes, strict=True))
-        ends = zip(q_axes, state.grid.on_lower_boundary, state.grid.on_upper_boundary, strict=True)
-        self.sides = [
-            q._replace(lower=q.lower if is_first else GIVEN, upper=q.upper if is_last else GIVEN)
-            for q, is_first, is_last in ends
-        ]
-        for axis, q in enumerate(self.sides if are_stored else ()):
-            q_axes[axis] = aux_axes[axis] = Axis(GIVEN, GIVEN, options.num_ghost)
-            for side in ("lower", "upper") if over_a_bed else ():
-                if getattr(q, side) == WALL:
-                    aux_axes[axis] = aux_axes[axis]._replace(**{side: WALL})
-        layout = Layout(state.num_eqn, state.num_aux, state.index_capa)
-        self.sources = Sources(layout, (*self._cells.shape[1:], 1, 1)[:3], q_axes, aux_axes)
+        is_outermost = list(
+            zip(state.grid.on_lower_boundary, state.grid.on_upper_boundary, strict=True)
+        )
+        for axis, q in enumerate(list(q_axes) if are_stored else ()):
+            q_axes[axis] = Axis(GIVEN, GIVEN, options.num_ghost)
+            beds = [
+                WALL if over_a_bed and q[k] == WALL and is_outermost[axis][k] else GIVEN
+                for k in (0, 1)
+            ]
+            aux_axes[axis] = Axis(beds[0], beds[1], options.num_ghost)
+        slabs = self._slabs(is_outermost, walls)
+        self.cell_map = CellMap(self._geometry.num_cells, tuple(q_axes), tuple(aux_axes), slabs)
+        size, self.reports = (self.num_eqn + self._num_aux) * self.cell_map.halo_cells, {}
+        for side, axis, end, _ in self.sides.parts:
+            if side.sets_flux and is_outermost[axis][end] and (axis, end) not in self.reports:
+                self.reports[axis, end] = size
+                size += self.num_eqn * prod(np.delete(self._geometry.num_cells, axis).tolist())
+        self.halo = np.zeros(size)
+
+    def arrays(self, u: Array, state: State) -> tuple[Array, Array]:
+        """The q and aux that ``cell_map`` speaks of, after the back end has seen ``u``."""
+        return (self.q, self.aux) if self.are_stored else (u, self._cells.aux(state))
+
+    def show_halo(self) -> None:
+        """Copy it to the stored arrays, for callbacks."""
+        count, cells = self._options.num_ghost, self.cell_map.halo_cells
+        padded = [n + 2 * count for n in self._geometry.num_cells]
+        for array, first, values in (
+            (self.q, 0, self.num_eqn),
+            (self.aux, self.num_eqn * cells, self._num_aux),
+        ):
+            for slab in self.cell_map.slabs:
+                own = self.halo[first + values * slab.start :][: values * prod(slab.shape)]
+                kept = [
+                    range(max(r.start, -count), min(r.stop, n - count))
+                    for r, n in zip(slab.indices, padded, strict=True)
+                ]
+                here = [slice(r.start + count, r.stop + count) for r in kept]
+                there = [
+                    slice(r.start - s.start, r.stop - s.start)
+                    for r, s in zip(kept, slab.indices, strict=True)
+                ]
+                array.reshape((values, *padded), order="F")[:, *here] = own.reshape(
+                    (values, *slab.shape), order="F"
+                )[:, *there]
 
     def fill(self, solver: Solver, state: State) -> None:
         """Store the state's cells and their ghosts in ``q`` and ``aux``."""
@@ -75,9 +135,15 @@ class Ghosts:
             self._fill(solver, state)
 
     def allocate(self, solver: Solver, state: State) -> None:
-        if not self._allocated:
+        if self._allocated:
+            return
+        if self._options.has_named_sides:  # PyClaw's method would fill them too
+            padded = [n + 2 * self._options.num_ghost for n in self._geometry.num_cells]
+            solver.qbc = np.zeros((state.num_eqn, *padded), order="F")
+            solver.auxbc = np.zeros((state.num_aux, *padded), order="F")
+        else:
             solver._allocate_bc_arrays(state)
-            self._allocated = True
+        self._allocated = True
 
     def around(self, function: Callable[[State], Any], solver: Solver, state: State) -> Any:
         """``function(state)``, which calls PyClaw's own ``_apply_bcs``."""
@@ -88,6 +154,39 @@ class Ghosts:
 
     def forget(self) -> None:
         """The state may have changed in any way."""
+        self.is_new = True
+
+    def _slabs(
+        self, is_outermost: list[tuple[bool, bool]], walls: list[tuple[int, ...]]
+    ) -> tuple[Slab, ...]:
+        """A slab goes on into a neighbouring rank's part, as far as the stored arrays do."""
+        count, sizes, is_curved = (
+            self._options.num_ghost,
+            self._geometry.num_cells,
+            self._geometry.is_curved,
+        )
+        self.is_computed = [
+            [s.is_computed or (s.is_wall and is_curved) for s in pair] for pair in self.sides.pairs
+        ]
+        ends, box = [], []
+        for pair, outermost, reflected, n in zip(
+            self.sides.pairs, is_outermost, walls, sizes, strict=True
+        ):
+            lower, upper = (
+                side.image if (all(outermost) if side.image == PERIODIC else is_here) else GIVEN
+                for side, is_here in zip(pair, outermost, strict=True)
+            )
+            ends.append(Axis(lower, upper, count, () if is_curved else reflected))
+            box.append(range(-count * (lower == GIVEN), n + count * (upper == GIVEN)))
+        slabs: list[Slab] = []
+        for axis, n in enumerate(sizes):
+            for end, layers in enumerate((range(-GHOST, 0), range(n, n + GHOST))):
+                if self.is_computed[axis][end] and is_outermost[axis][end]:
+                    start = sum(prod(slab.shape) for slab in slabs)
+                    slabs.append(
+                        Slab(axis, start, (*box[:axis], layers, *box[axis + 1 :]), tuple(ends))
+                    )
+        return tuple(slabs)
 
     def _fill(self, solver: Solver, state: State) -> None:
         count, arrays = self._options.num_ghost, solver.__dict__  # PyClaw's __setattr__ is slow
@@ -135,12 +234,20 @@ class OnDemand:
         return solver.__dict__.get(self._name)
 
 
-def _conditions(options: Options, state: State, axis: int, over_a_bed: bool) -> tuple[Axis, Axis]:
+def _conditions(
+    options: Options,
+    state: State,
+    axis: int,
+    pair: tuple[Side, Side],
+    reflected: tuple[int, ...],
+    over_a_bed: bool,
+) -> tuple[Axis, Axis]:
     """Of q and of aux. Unless a bed is continued as the water is, a lake does not stay at rest."""
-    q = aux = options.bc_lower[axis], options.bc_upper[axis]
-    if state.num_aux:
-        aux = options.aux_bc_lower[axis], options.aux_bc_upper[axis]
-    if over_a_bed:
-        lower, upper = (b if CUSTOM in (a, b) else a for a, b in zip(q, aux, strict=True))
-        aux = lower, upper
-    return Axis(*q, 0, reflected(options, axis, state.num_eqn) if WALL in q else ()), Axis(*aux)
+    q = [CUSTOM if side.is_users else side.image for side in pair]
+    aux = list(q)
+    for end, given in enumerate(
+        (options.aux_bc_lower, options.aux_bc_upper) if state.num_aux else ()
+    ):
+        if not (pair[end].is_named or (over_a_bed and CUSTOM not in (q[end], given[axis]))):
+            aux[end] = given[axis]
+    return Axis(q[0], q[1], 0, reflected), Axis(aux[0], aux[1])

@@ -1,17 +1,53 @@
-"""The cell of a mapped grid that holds a physical point.
+"""Gauges on a mapped grid: the cells that hold their physical points."""
 
-PyClaw's ``add_gauges`` takes its points for computational ones, and drops those outside that box.
-"""
-
+import warnings
+from functools import wraps
 from itertools import product
 from typing import Any
 
 import numpy as np
+from clawpack.pyclaw.controller import Controller
 
+from ..._gauge_points import points_of
 from ..._types import Array
 
 _ROUND_OFF = 1e-9  # in cells
 _NEWTON_STEPS = 30
+
+
+def place_gauges(grid: Any, is_whole: bool) -> None:
+    """``is_whole`` says that no other rank could have a point."""
+    points = points_of(grid)
+    if vars(grid).get("_placed", (0, grid.mapc2p)) == (len(points), grid.mapc2p) or not points:
+        return
+    grid._placed, grid.gauges[:], grid.gauge_file_names[:] = (len(points), grid.mapc2p), [], []
+    for point, cell in zip(points, cells_holding(grid, points), strict=True):
+        if cell is not None:
+            grid.gauges.append(cell)
+            grid.gauge_file_names.append(f"gauge{'_'.join(map(str, point))}.txt")
+        elif is_whole:
+            warnings.warn(
+                f"The gauge at {tuple(point)} lies outside the mapped grid, and records nothing. "
+                "With solver.mapped, give physical coordinates.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+
+
+def _before_the_files_open(run: Any) -> Any:
+    """A Controller opens them before it sets the solver up."""
+
+    @wraps(run)
+    def placing_gauges(self: Any) -> Any:
+        if getattr(self.solver, "mapped", False) and self.solution is not None:
+            patch = self.solution.patch
+            place_gauges(patch.grid, list(patch.grid.num_cells) == list(patch.num_cells_global))
+        return run(self)
+
+    return placing_gauges
+
+
+Controller.run = _before_the_files_open(Controller.run)
 
 
 def cells_holding(grid: Any, points: Any) -> list[list[int] | None]:

@@ -1,55 +1,79 @@
-"""PyClaw's boundary conditions, as a list of copies between views that is made once.
+"""Which side each face of the whole grid's boundary has."""
 
-PyClaw works out the same slices at each call, which on a small grid costs more than the sweep.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._pointwise import at_points
 from ..._types import Array
-from ...kernels.ghost_cells import EXTRAPOLATE, PERIODIC, WALL, Axis
+from ...equations.sides import Side, Where, as_side
+from ...kernels.ghost_cells import PERIODIC
 from ..options import Options
-from ..protocols import State
-
-CUSTOM = 0
-
-#: A function, and the user's dimension if it is theirs.
-Fill = tuple[Callable[..., Any], Any]
+from .geometry import Geometry
 
 
-def fills(
-    options: Options, state: State, axes: Sequence[tuple[Axis, Axis]], qbc: Array, auxbc: Array
-) -> Iterator[Fill]:
-    """In PyClaw's order, which decides the corners. ``axes`` are those of q and of aux."""
-    grid = state.grid
-    users = (
-        (options.user_bc_lower, options.user_aux_bc_lower),
-        (options.user_bc_upper, options.user_aux_bc_upper),
-    )
-    for axis, dimension in enumerate(grid.dimensions):
-        outermost = grid.on_lower_boundary[axis], grid.on_upper_boundary[axis]
-        for side in filter(outermost.__getitem__, (0, 1)):
-            for which, array in ((1, auxbc), (0, qbc))[not state.num_aux :]:
-                conditions, user = axes[axis][which], users[side][which]
-                if conditions[side] == CUSTOM and user is not None:
-                    yield user, dimension
-                elif conditions[side] != PERIODIC or all(outermost):  # or else PETSc has done it
-                    outwards = np.moveaxis(array, axis + 1, 1)[:, :: 1 if side else -1]
-                    for copy in _copies(outwards, conditions, side, options.num_ghost):
-                        yield copy, None
+class Part(NamedTuple):
+    """One side object, on one side of the grid."""
+
+    side: Side
+    axis: int
+    #: 0 for the lower side, 1 for the upper.
+    end: int
+    #: Which faces have it. It has the whole grid's shape, but for 1 along the axis.
+    faces: Any
 
 
-def _copies(array: Array, axis: Axis, side: int, count: int) -> Iterator[Callable[[], Any]]:
-    """For the ghost cells at the end of the array's second axis."""
-    ghosts, inner, condition = array[:, -count:], array[:, :-count], axis[:2][side]
-    sources = {
-        EXTRAPOLATE: inner[:, -1:],
-        PERIODIC: array[:, count : 2 * count],
-        WALL: inner[:, ::-1][:, :count],
-    }
-    yield partial(ghosts.__setitem__, Ellipsis, sources[condition])
-    for component in axis.reflected if condition == WALL else ():
-        yield partial(np.negative, ghosts[component], ghosts[component])
+class Sides:
+    def __init__(self, options: Options, geometry: Geometry) -> None:
+        self.pairs = pairs_of(options)
+        self.periodic = [all(side.image == PERIODIC for side in pair) for pair in self.pairs]
+        self._geometry, self._selects = geometry, dict[Where, bool]()
+        self.parts = [
+            part
+            for axis, pair in enumerate(self.pairs)
+            for end, side in enumerate(pair)
+            for part in self._parts(Part(side, axis, end, _all_faces(geometry, axis)))
+        ]
+        for where in (where for where, selects in self._selects.items() if not selects):
+            raise ValueError(
+                f"A Where selects no face for {where.side!r}: its condition holds at no face's "
+                "centre. Check it, or refine the grid."
+            )
+        for axis, pair in enumerate(self.pairs):
+            is_one_way = not self.periodic[axis] and any(side.image == PERIODIC for side in pair)
+            if is_one_way and (geometry.fingerprint or any(side.is_named for side in pair)):
+                raise ValueError(
+                    f"Only one side across axis {axis} is periodic. Make both so, or neither."
+                )
+
+    def middles(self, axis: int, end: int) -> Array:
+        """The physical coordinates of a side's faces."""
+        indices: list[Any] = [np.arange(n) + 0.5 for n in self._geometry.whole]
+        indices[axis] = np.array([end * self._geometry.whole[axis]])
+        return self._geometry.points(indices)
+
+    def _parts(self, part: Part) -> Iterator[Part]:
+        where = part.side
+        if not isinstance(where, Where):
+            yield from [part] * bool(part.faces.any())
+            return
+        try:
+            holds = at_points(where.condition, self.middles(part.axis, part.end)) != 0.0
+        except (TypeError, IndexError, ValueError) as error:
+            raise ValueError(
+                f"A Where's condition(x) gets a tuple of {len(self.pairs)} coordinates: {error}"
+            ) from error
+        self._selects[where] = self._selects.get(where) or bool((holds & part.faces).any())
+        for side, faces in ((where.side, holds), (where.otherwise, ~holds)):
+            yield from self._parts(part._replace(side=as_side(side), faces=faces & part.faces))
+
+
+def pairs_of(options: Options) -> list[tuple[Side, Side]]:
+    """For each axis, the lower and the upper side."""
+    lower, upper = options.bc_lower, options.bc_upper
+    return [(as_side(lower[axis]), as_side(upper[axis])) for axis in range(options.num_dim)]
+
+
+def _all_faces(geometry: Geometry, axis: int) -> Any:
+    return np.broadcast_to(True, [1 if k == axis else n for k, n in enumerate(geometry.whole)])

@@ -4,9 +4,12 @@ from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..._checks import positive
 from ..._types import Array, Function
 from ...equations.diffusion import Diffusion
+from ...equations.sides import Side
 from ...equations.user import plain_function
 from ...kernels.reconstruction import WENO_WEIGHTS
 from ..protocols import BoundaryCallback, Callback, SourceCallback
@@ -25,6 +28,7 @@ MONOTONE_ALPHA = 2.0
 
 _switch = partial(option, check=checks.switch, from_text=checks.yes_or_no)
 _for_kernels = partial(option, SETUP, default=None, saved=METHOD, needs=KERNELS)
+_kernel_switch = partial(_switch, SETUP, default=False, saved=METHOD, needs=KERNELS)
 _callback = partial(option, RESTART, checks.callback)
 
 
@@ -65,10 +69,16 @@ class Options:
     flux: str | None = _for_kernels(one_of(None, "hllc"))
     bounds: tuple[float, float] | str | None = _for_kernels(optional(checks.bounds))
     tracers: tuple[tuple[float, float], ...] | None = _for_kernels(optional(checks.intervals))
+    point_values: bool = _kernel_switch(applies=lambda o: o.point_values)
+
+    # Geometry
+    solid: Any = option(SETUP, checks.mask_or_function, default=None, needs=KERNELS)
+    cross_section: Function | None = option(SETUP, checks.callback, default=None, needs=KERNELS)
+    mapped: bool = _kernel_switch(applies=lambda o: o.mapped)
 
     # Boundaries
-    bc_lower: list[int] = option(RESTART, saved=SETTING)
-    bc_upper: list[int] = option(RESTART, saved=SETTING)
+    bc_lower: list[Any] = option(RESTART, saved=SETTING)
+    bc_upper: list[Any] = option(RESTART, saved=SETTING)
     aux_bc_lower: list[int] = option(RESTART, saved=SETTING)
     aux_bc_upper: list[int] = option(RESTART, saved=SETTING)
     reflect_index: list[Any] = option(RESTART, saved=SETTING)
@@ -101,6 +111,8 @@ class Options:
     cfl_fe: float = option(
         RESTART, checks.finite_cfl, default=lambda num_dim: MONOTONE_CFL / num_dim, saved=SETTING
     )
+    #: Whether the user has set that, if only to its default.
+    _has_cfl_fe: bool = option(RESTART, default=False, saved=SETTING)
     cfl_max: float | None = option(NOTHING, optional(positive), saved=SETTING)
     cfl_desired: float | None = option(NOTHING, optional(positive), saved=SETTING)
     dt_max: float = option(NOTHING, positive, saved=SETTING)
@@ -125,6 +137,11 @@ class Options:
     @property
     def num_tracers(self) -> int:
         return len(self.tracers or ())
+
+    @property
+    def has_named_sides(self) -> bool:
+        lists = filter(np.iterable, (self.bc_lower, self.bc_upper))
+        return any(isinstance(side, Side) for sides in lists for side in sides)
 
     def in_use(self, needs: Needs) -> list[str]:
         """Those that need at least this much, and have left their default."""
@@ -151,4 +168,4 @@ DECLARED: dict[str, Declaration] = {
 
 
 def _is_default(value: Any, default: Any) -> bool:
-    return value is default or (isinstance(value, str) and value == default)
+    return value is default or value is None or (isinstance(value, str) and value == default)

@@ -55,6 +55,17 @@ def callback(name: str, value: Any) -> Any:
     return value
 
 
+def mask_or_function(name: str, value: Any) -> Any:
+    if value is None or callable(value):
+        return value
+    with suppress(ValueError):
+        if (mask := np.array(unmasked(name, value))).dtype.kind in "biuf":
+            return mask
+    raise ValueError(
+        f"{name} must be an array of True and False, or a function of x, not {value!r}."
+    )
+
+
 def finite_cfl(name: str, value: Any) -> float:
     if (number := positive(name, value)) == inf:
         raise ValueError(f"{name} must be a positive, finite number, such as 0.5.")

@@ -2,17 +2,21 @@
 
 import numpy as np
 
+from ..._frames import Vectors
+from ...equations.law import Fluid
+from ...equations.sides import Side
 from ...equations.user import Equation
 from ...formulas.method import Method
 from ...formulas.names import method_named
 from ...formulas.one_step import RUNGE_KUTTA, OneStep
 from ...kernels.ghost_cells import WALL
 from ...kernels.reconstruction import LIMITERS
-from ..backends.fortran.routines import is_water, riemann_name, routine_name
-from ..grid.sides import CUSTOM
+from ..backends.fortran.routines import entry_of, routine_name
+from ..grid.padding import CUSTOM
 from ..protocols import State
 from . import OUR_LOOP, Options
 from .checks import require_choice
+from .edits import Copy
 
 STOCK_INTEGRATORS = ("Euler", "SSP33", "SSP104", "RK", "LMM", "SSPLMMk2", "SSPLMMk3")
 
@@ -39,6 +43,7 @@ def method_of(options: Options) -> Method | None:
     if wants_kernels and name in RUNGE_KUTTA:
         return OneStep(name)
     ours = ", ".join(f"solver.{option}" for option in options.in_use(OUR_LOOP))
+    ours = ours or "named sides" * options.has_named_sides
     if wants_kernels or ours:
         raise ValueError(
             f"PyClaw's own {name!r} cannot serve {ours or 'the compiled kernels'}. "
@@ -110,24 +115,36 @@ def check_boundaries(options: Options, state: State) -> None:
             if np.ndim(conditions := getattr(options, name)) != 1:
                 raise ValueError(f"solver.{name} = {conditions!r} must be a list, by axis.")
             for axis, condition in enumerate(conditions[: options.num_dim]):
+                if isinstance(getattr(options, f"bc_{side}")[axis], Side):
+                    continue
                 where = " (the numbers pyclaw.BC.custom, extrap, periodic and wall)"
+                if isinstance(condition, type) and issubclass(condition, Side):
+                    where = f": write {condition.__name__}(...), with brackets"
                 require_choice(f"{name}[{axis}]", condition, range(4), where)
                 if condition == CUSTOM and getattr(options, f"user_{name}") is None:
                     raise ValueError(f"solver.{name}[{axis}] is custom: set solver.user_{name}.")
                 if condition == WALL and not prefix:
-                    reflected(options, axis, state.num_eqn, name)
+                    reflected(options, axis, state.num_eqn, side=name)
 
 
-def reflected(options: Options, axis: int, num_eqn: int, side: str = "") -> tuple[int, ...]:
-    """The components that a wall across this axis reverses."""
+def reflected(
+    options: Options, axis: int, num_eqn: int, vectors: Vectors | None = None, side: str = ""
+) -> tuple[int, ...]:
+    """The components that a wall across this axis reverses. Unless ``reflect_index`` has been
+    changed, they follow from these vectors, or from an Equation's.
+    """
     entries, num_dim = options.reflect_index, options.num_dim
     count = len(entries) if np.iterable(entries) else 0
-    if count < num_dim or (count > num_dim and list(entries) != [1, 2, 3][:count]):
+    is_default = count >= num_dim and Copy([1, 2, 3][:count]).equals(list(entries))
+    if count < num_dim or (count > num_dim and not is_default):
         raise ValueError(
             f"solver.reflect_index = {entries!r} must have {num_dim} entries, one for each axis. "
             "An entry is the component that a wall reverses, or a list of them: "
             f"{[[1, 5], [2, 6], [3, 7]][:num_dim]}."
         )
+    vectors = getattr(options.rp, "vectors", None) if vectors is None else vectors
+    if is_default and vectors is not None:
+        return tuple(sorted(vector[axis] for vector in vectors if axis < len(vector)))
     try:
         components = tuple(
             np.unique(np.arange(num_eqn - options.num_tracers)[entries[axis],]).tolist()
@@ -135,12 +152,11 @@ def reflected(options: Options, axis: int, num_eqn: int, side: str = "") -> tupl
     except IndexError:
         raise ValueError(
             f"A wall reverses component {entries[axis]}, which q does not have, or a tracer. "
-            f"Change solver.reflect_index or solver.{side}. To reverse nothing, as for a scalar, "
-            f"give {[[]] * num_dim}."
+            f"Change solver.reflect_index{f' or solver.{side}' if side else ''}. To reverse "
+            f"nothing, as for a scalar, give {[[]] * num_dim}."
         ) from None
-    is_gas = str(riemann_name(options.rp)).startswith("euler")
-    scalars = (0, 1 + num_dim) if is_gas else (0,) * is_water(options.rp)
-    if wrong := set(scalars) & set(components):
+    scalars = {Fluid.GAS: {0, 1 + num_dim}, Fluid.WATER: {0}, None: set()}
+    if wrong := scalars[entry_of(options.rp).traits.fluid].intersection(components):
         raise ValueError(
             f"A wall reverses component {min(wrong)}, which is a density, a depth or an energy. "
             "In solver.reflect_index, count from 0: the momenta begin at 1."

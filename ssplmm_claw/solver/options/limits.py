@@ -13,11 +13,19 @@ _STOCK_CFL = {"SSP104": (2.45, 2.5)}
 
 
 class Limits(NamedTuple):
+    """What the user sets bounds PyClaw's CFL number, the greatest along any one axis. What theory
+    asks bounds each cell's sum over the axes, and so its mean: forward Euler is a convex
+    combination of steps along one axis, with weights that each cell may choose for itself.
+    """
+
     h_max: float
     cfl_max: float
-    cfl_fe: float
+    mean_cfl_max: float
     #: The share of their bound that Runge–Kutta steps aim for.
     safety: float
+    cfl_fe: float
+    #: Whether that bounds the mean.
+    is_of_mean: bool
 
 
 def stable_cfl(options: Options, method: Method) -> float:
@@ -38,9 +46,10 @@ def step_limits(options: Options, method: Method, num_eqn: int) -> Limits:
         cfl_fe = min(cfl_fe, 1.0 / ((1.0 + MONOTONE_ALPHA) * options.num_dim))
     if method.steps == 1:
         return _runge_kutta_limits(options, method, cfl_fe)
+    stable = inf
     if options.dt_variable:
-        cfl_max = min(cfl_max, options.cfl_desired or inf, stable_cfl(options, method))
-    return Limits(options.dt_max, cfl_max, cfl_fe, SAFETY)
+        cfl_max, stable = min(cfl_max, options.cfl_desired or inf), stable_cfl(options, method)
+    return Limits(options.dt_max, cfl_max, stable, SAFETY, cfl_fe, not options._has_cfl_fe)
 
 
 def _runge_kutta_limits(options: Options, method: Method, cfl_fe: float) -> Limits:
@@ -57,15 +66,18 @@ def _runge_kutta_limits(options: Options, method: Method, cfl_fe: float) -> Limi
     is_chosen = options.cfl_desired is not None or not options.dt_variable
     if ssp_limit < cfl_max and (options.bounds is not None or not is_chosen):
         cfl_desired, cfl_max = min(cfl_desired, SAFETY * ssp_limit), ssp_limit
-    # The stepper knows one bound, so cfl_max takes the place of the method's SSP limit.
     share = cfl_desired / cfl_max if cfl_max < inf else SAFETY
-    cap = cfl_desired if options.dt_variable else cfl_max
-    return Limits(options.dt_max, cap, cfl_max / method.ssp_coefficient, share)
+    is_of_mean = not (options._has_cfl_fe or options.cfl_max or options.cfl_desired)
+    cap = cfl_desired if options.dt_variable else inf if is_of_mean else cfl_max
+    caps = (inf, cap) if is_of_mean else (cap, inf)
+    # PyClaw redoes a step that passes cfl_max at any stage. The stepper checks stages against h_FE
+    # alone, and the history has always shown this h_FE, so cfl_max takes the SSP limit's place.
+    return Limits(options.dt_max, *caps, share, cfl_max / method.ssp_coefficient, is_of_mean)
 
 
 def is_slower_than_ssp104(options: Options, method: Method, num_eqn: int) -> bool:
     """On the same kernels, by the evaluations that each needs at the script's own settings."""
     limits = step_limits(options, method, num_eqn)
-    cfl = min(method.ssp_coefficient * limits.cfl_fe, limits.cfl_max)
+    cfl = min(method.ssp_coefficient * limits.cfl_fe, limits.cfl_max, limits.mean_cfl_max)
     theirs = options.cfl_desired or _STOCK_CFL["SSP104"][0]
     return cfl < theirs / len(RUNGE_KUTTA["SSP104"].rows)

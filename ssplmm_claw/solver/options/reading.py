@@ -30,6 +30,7 @@ set_up_values = attrgetter(*DECLARED.keys() - set(_LIVE))
 def defaults(num_dim: int) -> dict[str, Any]:
     """Of the options that PyClaw does not have."""
     given = {name: each.default for name, each in DECLARED.items() if each.default is not INHERITED}
+    # In this order, _has_cfl_fe is cleared after cfl_fe has set it.
     return {name: value(num_dim) if callable(value) else value for name, value in given.items()}
 
 

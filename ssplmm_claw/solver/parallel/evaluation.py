@@ -35,21 +35,31 @@ class SharedProblem(Problem):
         failure, self._failure = self._failure, None
         stale = ghosts.aux_is_stale(state)
         while True:
-            point.cfl_rate, point.h_fe = 0.0, inf
+            point.cfl_rate, point.mean_rate, point.h_fe = 0.0, 0.0, inf
             try:
                 self._rates(point)
             except BaseException as error:
                 failure = failure or (None if stale else error)
-            own = [point.limit, -point.h_fe, point.cfl_rate, stale, self.restart.is_due, point.redo]
+            own = [
+                point.limit,
+                -point.h_fe,
+                point.cfl_rate,
+                point.mean_rate,
+                stale,
+                self.restart.is_due,
+                point.redo,
+            ]
             own += [-self.limits.h_max, -self.limits.cfl_max]
             rows = ranks.rows(own + [each for t in self.terms for each in t.tallies], failure)
-            _, least, rate, any_stale, is_due, redo, h_max, cfl_max, *tallies = rows.max(0).tolist()
+            _, least, rate, mean, any_stale, is_due, redo, h_max, cfl_max, *tallies = rows.max(
+                0
+            ).tolist()
             if not any_stale:
                 break
             ghosts.always_exchange_aux()
             stale = False
         ghosts.hold_aux(state)
-        point.cfl_rate, point.h_fe = rate, -least
+        point.cfl_rate, point.mean_rate, point.h_fe = rate, mean, -least
         point.limit = Limit(int(rows[rows[:, 1].argmax(), 0]))
         self.control.h_max, self.control.cfl_max = -h_max, -cfl_max
         self.restart.is_due, point.redo = bool(is_due), bool(redo)

@@ -19,6 +19,7 @@ class SharedGhosts(Ghosts):
             return super().around(function, solver, state)
 
     def forget(self) -> None:
+        super().forget()
         self._held_aux = None
 
     def hold_aux(self, state: State) -> None:

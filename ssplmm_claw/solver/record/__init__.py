@@ -88,13 +88,13 @@ def _dataset(context: Context, state: State, frames: Frames, gauges: GaugeSeries
     axes, count = tuple("xyz"[: state.num_dim]), frames.count
     # "axis" tells readers of NetCDF which dimension is which.
     coordinates: dict[str, Any] = {"time": ("time", frames.times[:count], {"axis": "T"})}
-    for axis, centres in zip(axes, context.cells.centres(), strict=True):
+    for axis, centres in zip(axes, context.geometry.centres(), strict=True):
         coordinates[axis] = axis, centres, {"axis": axis.upper()}
     for axis, centres in zip(axes, frames.physical_centres, strict=False):
         coordinates[f"physical_{axis}"] = axes, centres
     variables = {name: (("time", *axes), values[:count]) for name, values in frames.arrays.items()}
     if state.grid.gauges:
-        coordinates |= gauges.coordinates(context.cells.centres(), frames.physical_centres)
+        coordinates |= gauges.coordinates(context.geometry.centres(), frames.physical_centres)
         variables |= gauges.variables(frames.components)
     method = context.options.time_integrator
     return Dataset(variables, coordinates, {"method": method, "ssplmm_claw_version": _version()})

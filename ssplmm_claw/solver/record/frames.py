@@ -1,11 +1,9 @@
 """The solution at each time, by name, in arrays that are made before the run."""
 
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +18,11 @@ class Frames:
     def __init__(self, context: Context, state: State, times: Array) -> None:
         self.times, self.count = times, 0
         self._context, self._state = context, state
-        names, self._derived, self._solid = _physics_of(context)
+        names, self._derived, self._solid = (
+            context.traits.names,
+            context.traits.derived,
+            context.geometry.solid,
+        )
         own = state.num_eqn - context.options.num_tracers
         self.components = [*names[:own], *(f"q{k}" for k in range(len(names), own))]
         self.components += [f"tracer{k}" for k in range(context.options.num_tracers)]
@@ -49,11 +51,6 @@ class Frames:
         )
         with np.errstate(all="ignore"):  # solid cells may hold anything
             return values | self._derived(q, state.aux, numbers)
-
-
-def _physics_of(context: Context) -> tuple[tuple[str, ...], Callable[..., Any] | None, Any]:
-    """The components' names, what gives the derived fields, and the solid cells."""
-    return (), None, None
 
 
 def _physical_centres(state: State) -> list[Array]:

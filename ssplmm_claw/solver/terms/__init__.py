@@ -5,17 +5,15 @@ from .bounds import Bounds, Tracers
 from .callbacks import FeLimit, StepSource
 from .diffusion import Diffusive
 from .friction import Friction
+from .onsets import Onsets
 from .sources import Sources
 from .term import Term
 
 #: In the order of an evaluation. Diffusion needs the waves' h_FE, and the bounds the whole of f.
-_KINDS = (Diffusive, Sources, FeLimit, Bounds, Tracers, Friction, StepSource)
+_KINDS = (Diffusive, Sources, FeLimit, Bounds, Tracers, Friction, StepSource, Onsets)
 
 
 def terms_for(context: Context, present: list[Term]) -> list[Term]:
     """Those that the options now call for. One that is present is kept."""
     kept = {type(term): term for term in present}
-    terms = [kept.get(kind) or kind(context) for kind in _KINDS if kind.is_wanted(context)]
-    for term in terms:
-        term.refresh()
-    return terms
+    return [kept.get(kind) or kind(context) for kind in _KINDS if kind.is_wanted(context)]

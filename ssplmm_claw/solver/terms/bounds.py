@@ -3,15 +3,14 @@
 import numpy as np
 
 from ..._jit import compiled
+from ...equations import water
+from ...equations.law import Fluid
 from ...kernels import bounds as kernels
 from ...kernels.rows import Layout
 from ...kernels.tracer_bounds import ratio_search, ratio_step
-from ..backends.fortran.routines import is_water
 from ..context import Context
 from .admissible import Admissible
 
-# Water below this share of the greatest initial depth counts as dry: on a flat bed, and over one.
-_DRY, _DRY_OVER_A_BED = 1e-12, 1e-5
 _TINY = 1e-100
 _ABSURD = 30.0  # times the fastest wave
 
@@ -23,7 +22,7 @@ class Bounds(Admissible):
         super().__init__(context)
         law, bounds, state, data = context.law, context.options.bounds, context.state, context.data
         assert law is not None
-        self._has_bed, layout = law.has_bed, Layout(state.num_eqn, state.num_aux, -1)
+        layout = Layout(state.num_eqn, state.num_aux, -1)
         if isinstance(bounds, tuple):
             low, high = bounds
             size = max([abs(bound) for bound in bounds if np.isfinite(bound)], default=0.0)
@@ -40,7 +39,7 @@ class Bounds(Admissible):
         search = kernels.search(positive, law.may_vanish, layout, given.pattern)
         self.step, self.search = compiled(step, kernels.STEP), compiled(search, kernels.SEARCH)
         self.given = given.values
-        if self._has_bed:
+        if law.traits.has_bed:
             self.check_initial_data()
             if context.ranks.size == 1:  # else it waits for the start, where all ranks are together
                 self._check_dry_cells(self._dry_depth())
@@ -50,19 +49,15 @@ class Bounds(Admissible):
         context = self.context
         if not isinstance(context.options.bounds, tuple):
             context.data.own["dry_depth_"] = dry_depth = self._dry_depth()
-            if is_water(context.options.rp):
+            if context.traits.fluid is Fluid.WATER:
                 self._check_dry_cells(dry_depth)
         context.data.update(context.state)
 
     def _dry_depth(self) -> float:
-        state = self.context.state
-        (deepest,) = self.context.ranks.maximum([float(np.nan_to_num(state.q[0]).max())])
-        least = _DRY * deepest + _TINY
-        if not self._has_bed:
-            return least
-        tolerance = float(state.problem_data.get("dry_tolerance", np.inf))
-        thin = min(tolerance, _DRY_OVER_A_BED * deepest or tolerance)
-        return max(least, thin if thin < np.inf else 0.0)
+        context, state = self.context, self.context.state
+        depths = context.cells.flat(state.q)[:: state.num_eqn]
+        (deepest,) = context.ranks.maximum([float(np.nan_to_num(depths).max())])
+        return (context.traits.dry_depth or water.dry_depth)(deepest, state.problem_data) + _TINY
 
     def _check_dry_cells(self, dry_depth: float) -> None:
         """Refuse momentum that would give the first water to arrive an absurd speed.

@@ -7,19 +7,22 @@ import numpy as np
 
 from ...equations import diffusion as laws
 from ...equations.diffusion import Diffusion, DiffusionLaw
+from ...equations.law import Fluid
 from ...equations.navier_stokes import NavierStokes, viscous_gas
+from ...equations.sides import Wall
 from ...equations.user import Equation
 from ...formulas.stability import diffusive_share
 from ...kernels.diffusion import Divergence
-from ...kernels.ghost_cells import WALL
 from ...kernels.rows import Layout
 from ...stepping.errors import NotFiniteError
 from ...stepping.point import Limit, Point
-from ..backends.fortran.routines import has_bed, is_water, riemann_name
+from ..backends.laws import is_known
+from ..backends.shaping import reversed_at_walls, shape_for
 from ..context import Context
 from ..errors import breakdown, every_cell, user_code
 from ..errors.diffusivity import Audit, Measured
-from ..options.combinations import chosen_method, reflected
+from ..options.combinations import chosen_method
+from .diffusion_walls import Walls, rate_per_diffusivity
 from .term import Term
 
 _MUCH_SHORTER = 10.0
@@ -28,8 +31,8 @@ _NOT_MEASURED = Measured()
 
 
 class Diffusive(Term):
-    """Tallies the waves' 1 / h_FE, the greatest diffusivity, how negative the least is, and what
-    has been ``Measured`` of a user's own.
+    """Tallies the waves' 1 / h_FE, the greatest diffusivity, how negative the least is, the rate
+    for each unit of diffusivity, and what has been ``Measured`` of a user's own.
     """
 
     option = "diffusion"
@@ -46,33 +49,51 @@ class Diffusive(Term):
                 "solver.diffusion does not support a capacity function. On a mapped grid, set "
                 "solver.mapped = True in its place. Otherwise give the term as solver.dq_src."
             )
-        self.tallies = [0.0, 0.0, 0.0, *Measured()]
+        self.tallies = [0.0, 0.0, 0.0, 0.0, *Measured()]
         self._compiled_for: object = None
+        self._arranged_for: object = None
 
     def refresh(self) -> None:
         """A new number compiles nothing."""
         context, state, given = self.context, self.context.state, self.context.options.diffusion
-        self._per_diffusivity = _rate_per_diffusivity(context)
         self._share = _share_of_the_bound(context)
         if isinstance(given, NavierStokes):
             context.data.of_options.update(given._numbers)
         elif not isinstance(given, Diffusion):
             self._take_numbers(given)
         functions = laws.functions_of(given) if isinstance(given, Diffusion) else {}
-        kind = given if functions else (type(given), getattr(given, "schmidt", None) is None)
-        if kind == self._compiled_for:
-            return
-        user_code.try_out(functions, context)
-        self._law = law = self._law_for(given)
-        read = law.variables, law.face_flux, law.diffusivity
-        parameters = context.data.for_kernel("diffusion", read, state)
-        layout, grid = (
-            Layout(state.num_eqn, state.num_aux, -1),
-            (context.cells.shape[1:], state.patch.delta),
+        sides, walls = context.ghosts.sides, reversed_at_walls(context)
+        is_closed = context.geometry.solid is not None or any(
+            isinstance(p.side, Wall) for p in sides.parts
         )
+        kind = given if functions else (type(given), getattr(given, "schmidt", None) is None)
+        if (kind, walls, is_closed) != self._compiled_for:
+            self._compile(functions, is_closed)
+            self._compiled_for, self._arranged_for = (kind, walls, is_closed), None
+        if (sides, context.ghosts.cell_map) != self._arranged_for:
+            with user_code.compiling(functions, state):
+                self._walls = Walls(context, self._law, self._shape, self._parameters)
+            self._own_rate = rate_per_diffusivity(context) * _draining(context, walls)
+            self._arranged_for = sides, context.ghosts.cell_map
+        self._divergence.arrange(context.ghosts.cell_map, context.threads)
+
+    def _compile(self, functions: dict[str, Any], has_closed_cells: bool) -> None:
+        context, state, given = self.context, self.context.state, self.context.options.diffusion
+        user_code.try_out(functions, context)
+        law, geometry = self._law_for(given), context.geometry
+        is_limited = context.options.bounds is not None and not isinstance(given, NavierStokes)
+        self._law = law = law._replace(is_limited=is_limited, has_closed_cells=has_closed_cells)
+        self._shape = shape_for(context)._replace(
+            has_kinds=True,
+            has_push=geometry.has_cross_section and law.widening is not None,
+            has_centres=geometry.has_metric,
+            turning=None,
+        )
+        read = law.variables, law.face_flux, law.diffusivity, law.no_slip, *(law.widening or ())
+        self._parameters = context.data.for_kernel("diffusion", read, state)
         with user_code.compiling(functions, state):
-            self._divergence = Divergence(law, layout, grid, parameters)
-        self._compiled_for = kind
+            layout = Layout(state.num_eqn, state.num_aux, -1)
+            self._divergence = Divergence(law, layout, self._shape, self._parameters)
         self._audit = Audit(context, given) if isinstance(given, Diffusion) and functions else None
 
     def start(self) -> None:
@@ -81,25 +102,23 @@ class Diffusive(Term):
 
     def evaluate(self, point: Point) -> None:
         context, ghosts = self.context, self.context.ghosts
-        q, aux = ghosts.q, ghosts.aux
-        if not ghosts.are_stored:
-            q, aux = point.u, context.cells.aux(context.state)
-        self._divergence.arrange(ghosts.sources, ghosts.sides, context.threads)
-        found = self._divergence.add(q, aux, point.f)
+        q, aux = ghosts.arrays(point.u, context.state)
+        self._walls.add(point.t, q, aux, point.f)
+        found = self._divergence.add(q, aux, ghosts.halo, self._walls.geometry, point.f)
         if not found[0] < inf:
             if context.cells.first_not_finite(point.f) is None:
                 raise self._bad_diffusivity(point, "NaN or infinite")
             raise breakdown.not_finite(context.cells, point, "solver.diffusion", "Check its flux.")
         measured = self._audit.look(point) if self._audit else _NOT_MEASURED
-        self.tallies = [1.0 / point.h_fe, *found, *measured]
+        self.tallies = [1.0 / point.h_fe, *found, self._own_rate, *measured]
         self._shorten(point, found[0])  # already now, so that the bounds need look no further
 
     def conclude(self, point: Point) -> None:
-        waves, diffusivity, deficit, *measured = self.tallies
+        waves, diffusivity, deficit, per_diffusivity, *measured = self.tallies
         if deficit > _ROUND_OFF * diffusivity:
             raise self._bad_diffusivity(point, f"negative, down to {-deficit:.3g},")
         if self._audit:
-            allowed = diffusivity + waves / self._per_diffusivity
+            allowed = diffusivity + waves / per_diffusivity
             diffusivity += self._audit.shortfall(point, Measured(*measured), diffusivity, allowed)
         if self._shorten(point, diffusivity) > _MUCH_SHORTER * waves > 0.0:
             self.context.warn(
@@ -110,7 +129,7 @@ class Diffusive(Term):
 
     def _shorten(self, point: Point, diffusivity: float) -> float:
         """Returns the diffusion's rate."""
-        waves, rate = self.tallies[0], self._per_diffusivity * diffusivity / self._share
+        waves, rate = self.tallies[0], self.tallies[3] * diffusivity / self._share
         if rate:
             point.shorten(1.0 / (waves + rate), Limit.DIFFUSION if rate > waves else Limit.WAVES)
         return rate
@@ -118,7 +137,7 @@ class Diffusive(Term):
     def _ratios(self) -> list[bool]:
         """Which components diffuse as ratios to q[0]: tracers, and the momenta of water."""
         options, count = self.context.options, self.context.state.num_eqn
-        momenta = range(1, 1 + options.num_dim * is_water(options.rp))
+        momenta = range(1, 1 + options.num_dim * (self.context.traits.fluid is Fluid.WATER))
         return [k in momenta or k >= count - options.num_tracers for k in range(count)]
 
     def _take_numbers(self, given: Any) -> None:
@@ -135,14 +154,19 @@ class Diffusive(Term):
         )
 
     def _law_for(self, given: Any) -> DiffusionLaw:
-        context, state, rp = self.context, self.context.state, self.context.options.rp
+        context, state, traits = self.context, self.context.state, self.context.traits
         if isinstance(given, NavierStokes):
             _check_gas(context, given)
             tracers = 0 if given.schmidt is None else context.options.num_tracers
-            return laws.law_for(viscous_gas(state.num_dim, state.num_eqn, tracers), 4 + tracers)
+            left_out = (
+                context.geometry.sections_left_out if context.geometry.has_cross_section else 1
+            )
+            return viscous_gas(state.num_dim, state.num_eqn, tracers, left_out)
         if isinstance(given, Diffusion):
             return laws.law_for(given, user_code.count_of_variables(given.variables, context))
-        return laws.by_numbers(self._ratios(), is_water(rp), has_bed(rp) and state.num_aux > 0)
+        return laws.by_numbers(
+            self._ratios(), traits.fluid is Fluid.WATER, traits.has_bed and state.num_aux > 0
+        )
 
     def _bad_diffusivity(self, point: Point, fault: str) -> NotFiniteError:
         """A shorter step may avoid it."""
@@ -165,14 +189,19 @@ class Diffusive(Term):
         )
 
 
-def _rate_per_diffusivity(context: Context) -> float:
-    """A wall that reverses q[0] holds it at zero, half a cell away, and so drains twice as fast."""
-    options, state, rate = context.options, context.state, 0.0
-    for axis, dimension in enumerate(state.patch.dimensions):
-        walls = (options.bc_lower[axis], options.bc_upper[axis]).count(WALL)
-        drains = walls if walls and 0 in reflected(options, axis, state.num_eqn) else 0
-        rate += (2 + (min(drains, 1) if dimension.num_cells > 1 else drains)) * dimension.delta**-2
-    return rate
+def _draining(context: Context, walls: list[tuple[int, ...]]) -> float:
+    """A wall that reverses q[0] holds it at zero, half a cell away, and so drains twice as fast.
+    Returns the factor on the rate.
+    """
+    geometry, faces = context.geometry, []
+    for axis, pair in enumerate(context.ghosts.sides.pairs):
+        count = sum(side.has_wall for side in pair)
+        count = min(count, 1) if geometry.whole[axis] > 1 else count
+        faces.append(2 + (0 in walls[axis]) * (count if geometry.solid is None else 2))
+    return (
+        float(max(faces) if geometry.has_metric else np.average(faces, weights=geometry.widths**-2))
+        / 2.0
+    )
 
 
 def _share_of_the_bound(context: Context) -> float:
@@ -185,10 +214,12 @@ def _share_of_the_bound(context: Context) -> float:
 
 def _check_gas(context: Context, gas: NavierStokes) -> None:
     options, state = context.options, context.state
-    name, count = riemann_name(options.rp), state.num_dim + 2
-    is_gas = state.num_eqn - options.num_tracers >= count and (name is None or "euler" in name)
+    count = state.num_dim + 2
+    is_gas = state.num_eqn - options.num_tracers >= count
     if isinstance(options.rp, Equation):
         is_gas &= options.rp.num_eqn == count
+    else:
+        is_gas &= context.traits.fluid is Fluid.GAS or not is_known(options.rp)
     if not is_gas or "gamma" not in context.data.available(state):
         raise ValueError(
             "NavierStokes needs an ideal gas, with problem_data['gamma'] and q = (density, one "

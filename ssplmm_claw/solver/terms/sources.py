@@ -8,7 +8,7 @@ import numpy as np
 from ..._checks import unmasked
 from ..._types import Array, Function
 from ...kernels import cell_loops
-from ...kernels.cell_loops import CellLoop
+from ...kernels.cell_loops import CellLoop, Points
 from ...kernels.rows import Layout
 from ...stepping.point import Limit, Point
 from ..context import Context
@@ -35,13 +35,16 @@ class Sources(Term):
         options = context.options
         return options.source is not None or options.dq_src is not None or context.ranks.size > 1
 
+    @property
+    def reads_ghosts(self) -> bool:  # type: ignore[override]
+        return self.context.options.dq_src is not None
+
     def refresh(self) -> None:
         options, self._parts = self.context.options, []
         if options.source is not None:
             if self._compiled is None or self._compiled.function is not options.source:
                 self._compiled = CompiledSource(self.context, options.source)
             self._parts.append(self._compiled)
-        self.reads_ghosts = options.dq_src is not None
         if self.reads_ghosts and "dq" not in options.overridden:  # which would call it
             self._parts.append(CallbackSource(self.context))
 
@@ -78,15 +81,15 @@ class CompiledSource:
 
     def __init__(self, context: Context, source: Function) -> None:
         self.function, self._context = source, context
-        state, cells, count = context.state, context.cells, context.state.num_eqn
+        state, points, count = context.state, context.geometry.for_loops, context.state.num_eqn
         user_code.try_out({"source": source}, context)
         given = context.data.for_kernel("source", [source], state, lead=2 * count)
-        recipe = source, Layout(count, state.num_aux, -1), state.num_dim, given.pattern
+        recipe = source, Layout(count, state.num_aux, -1), points, given.pattern
         self._moves, values = given.values[: 2 * count], given.values[2 * count :]
         with user_code.compiling({"source": source}, state):
             add, probe = cell_loops.source_loop(*recipe), cell_loops.sensitivity_loop(*recipe)
-            self._add = CellLoop(add, cells.centres(), values, 2 * count)
-            self._probe = CellLoop(probe, cells.centres(), given.values, count**2)
+            self._add = CellLoop(add, points, values, 2 * count)
+            self._probe = CellLoop(probe, points, given.values, count**2)
 
     def add(self, point: Point) -> list[float]:
         """Returns the tallies."""
@@ -118,8 +121,9 @@ class CallbackSource:
 
     def __init__(self, context: Context) -> None:
         self._context, (count, *sizes) = context, context.cells.shape
-        loop = cell_loops.source_loop(cell_loops.given_rate, Layout(count, count, -1), 1, ())
-        self._add = CellLoop(loop, [np.zeros(prod(sizes))], np.zeros(0), 2 * count)
+        points = Points([np.zeros(prod(sizes))], solid=context.geometry.solid)
+        loop = cell_loops.source_loop(cell_loops.given_rate, Layout(count, count, -1), points, ())
+        self._add = CellLoop(loop, points, np.zeros(0), 2 * count)
         self._buffer: Array | None = None
 
     def add(self, point: Point) -> list[float]:
@@ -166,7 +170,8 @@ class CallbackSource:
                 after = after_moving(moved, starts[moved] + moves[moved])
                 for k in range(count):
                     change = np.abs(after[k] - before[k]) / padded[inner]
-                    found[moved, k] = change.max(where=change < np.inf, initial=0.0)
+                    counts = (change < np.inf) & context.geometry.is_fluid
+                    found[moved, k] = change.max(where=counts, initial=0.0)
         return found / solver.dt
 
     def _increment(self) -> Array:

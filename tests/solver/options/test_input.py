@@ -86,7 +86,7 @@ def test_a_reflect_index_that_does_not_fit(entries):
 def test_walls_are_those_of_pyclaws_own_code(entries):
     results = []
     for backend in ("compiled", "clawpack"):
-        solver, solution = pool(reflect_index=entries, backend=backend, lim_type=1)
+        solver, solution = pool(reflect_index=entries, backend=backend, lim_type=1, cfl_fe=0.25)
         solver.evolve_to_time(solution, 0.1)
         results.append(solution.q)
     np.testing.assert_allclose(*results, atol=1e-12)

@@ -30,17 +30,20 @@ class ClawpackBackend(Backend):
 
     def refresh(self, ghosts_are_read: bool) -> None:
         options = self.context.options
+        if options.has_named_sides:
+            raise ValueError("A named side needs the compiled kernels. Call solver.setup again.")
         theirs = [*options.overridden.difference(STEPPING_METHODS)]
         theirs += [name for name in _CALLBACKS if getattr(options, name) is not None]
         self.exposes_state = self.context.ranks.petsc or bool(theirs)
 
-    def rate(self, u: Array, f: Array) -> float:
+    def rates(self, t: float, u: Array, f: Array) -> tuple[float, float]:
         context, solver = self.context, self.context.solver
         solver.cfl.set_global_max(0.0)
         increment = solver.dq if "dq" in context.options.overridden else solver.dq_hyperbolic
         dq = context.ghosts.around(increment, solver, context.state)
         np.multiply(dq, 1.0 / solver.dt, out=context.cells.shaped(f))
-        return float(solver.cfl.get_cached_max()) / solver.dt if all_finite(u, f) else nan
+        rate = float(solver.cfl.get_cached_max()) / solver.dt if all_finite(u, f) else nan
+        return rate, rate
 
 
 class RoutineBackend(CompiledBackend):
@@ -62,9 +65,9 @@ class RoutineBackend(CompiledBackend):
         """The routine may keep static arrays, or write to common blocks."""
         return 1
 
-    def rate(self, u: Array, f: Array) -> float:
+    def rates(self, t: float, u: Array, f: Array) -> tuple[float, float]:
         with self._guard or nullcontext():
-            return super().rate(u, f)
+            return super().rates(t, u, f)
 
 
 def warn_of_units(context: Context) -> None:

@@ -8,6 +8,9 @@ from typing import Any
 
 from clawpack import riemann
 
+from ....equations import BUILT_IN, FORTRAN_ONLY
+from ....equations.law import Entry
+from ....equations.user import Equation, entry_for
 from ...options import Options
 from ...options.checks import require_choice
 from ...protocols import State
@@ -32,14 +35,11 @@ def riemann_name(rp: object) -> str | None:
     return name if getattr(riemann, name, None) is rp else None
 
 
-def has_bed(rp: object) -> bool:
-    return str(riemann_name(rp)).startswith(("sw_aug", "shallow_bathymetry"))
-
-
-def is_water(rp: object) -> bool:
-    """On a plane."""
+def entry_of(rp: object) -> Entry:
+    if isinstance(rp, Equation):
+        return entry_for(rp)
     name = str(riemann_name(rp))
-    return name.startswith(("shallow", "sw_aug")) and "sphere" not in name
+    return BUILT_IN.get(name) or FORTRAN_ONLY.get(name) or Entry()
 
 
 def waves_of(options: Options) -> int:
