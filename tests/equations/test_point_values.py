@@ -83,14 +83,15 @@ def test_an_equation_with_a_source():
     assert orders(errors).min() > 3.7
 
 
-def test_smooth_gas_in_3d():
+@pytest.mark.parametrize(("scheme", "cells"), [(SHARP, (48, 96)), (WENO, (16, 32))])
+def test_smooth_gas_in_3d(scheme, cells):
     def initial(x, y, z):
         x, y, z = TWO_PI * x, TWO_PI * y, TWO_PI * z
         return 1 + 0.2 * np.sin(x + y + z), 0.4 * np.sin(y), 0.3 * np.cos(z + x), 0.2 * np.sin(x), 1
 
     errors = []
-    for n in (24, 48):
-        solver, solution = gas([0, 1] * 3, (n, n, n), initial, PERIODIC, **HIGH)
+    for n in cells:
+        solver, solution = gas([0, 1] * 3, (n, n, n), initial, PERIODIC, scheme, **HIGH)
         q, (f, _) = solution.q, evaluate(solver, solution)
         for axis in range(3):  # a spectral derivative of each flux
             u, pressure = q[1 + axis] / q[0], pressure_of(q, 3)
