@@ -11,7 +11,7 @@ import numpy as np
 from .._jit.pointers import Pointer, at, no_overlap, on_the_stack, read, read_like, write
 from .._jit.tuples import Vector, flat, shaped_like
 from .._types import Function
-from .rows import ABSENT, ROW, Layout, count_of
+from .rows import ABSENT, ROW, Layout, count_of, whole_vectors
 
 Stencil = tuple[Vector, Vector, Vector, Vector, Vector]
 
@@ -27,6 +27,8 @@ class EdgeRule(NamedTuple):
     #: ``(q, p) -> values``, and their pattern. The function gets them as a further argument. In two
     #: short loops, the processor overlaps more cells than in one long one.
     prelude: tuple[Function, Any] | None = None
+    #: Whether it depends on the axis. If not, all axes share its kernel.
+    has_axis: bool = True
 
     @property
     def functions(self) -> list[Function]:
@@ -65,13 +67,18 @@ def after_a_prelude(prelude: tuple[Function, Any], rest: Function, seen: int) ->
 
 def limited_by(limit: Function, seen: int) -> EdgeRule:
     """For ``limit(mean, low, high, aux, p) -> (low, high)``."""
-    return EdgeRule(lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p), seen=seen)
+    return EdgeRule(
+        lambda q, aux, low, high, p, axis: limit(q[2], low, high, aux[2], p),
+        seen=seen,
+        has_axis=False,
+    )
 
 
 def edge_loop(rule: EdgeRule, layout: Layout, width: int, direction: int, pattern: Any) -> Function:
     """The row kernel. An edge has ``width`` values; those that a rule ignores cost nothing."""
     function, first, (num_eqn, num_aux, _) = rule.function, rule.first * ROW, layout
     count, width, media = rule.seen or num_eqn, rule.seen or width, num_eqn * ROW
+    direction *= rule.has_axis
     if rule.is_alone:
         first, count, width, media, num_aux, direction, pattern = 0, 1, 1, 0, 0, 0, ()
     prelude, found_like = rule.prelude or (ABSENT, ())
@@ -93,10 +100,11 @@ def edge_loop(rule: EdgeRule, layout: Layout, width: int, direction: int, patter
     ) -> None:
         no_overlap()
         p, axis, found = read_like(given, pattern), np.intp(direction), on_the_stack(room)
+        lanes = whole_vectors(n)
         if has_prelude:
-            for i in range(n):
+            for i in range(lanes):
                 write(at(found, i), ROW, flat(prelude(q_at((a, b, c, d, e), i), p)))
-        for i in range(n):
+        for i in range(lanes):
             q, aux = q_at((a, b, c, d, e), i), aux_at((a, b, c, d, e), i)
             cell = q, aux, read(at(low, i), ROW, width), read(at(high, i), ROW, width), p, axis
             if has_prelude:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .._jit.pointers import Pointer, at, no_overlap, read, write
 from .._jit.tuples import Vector, dot, either, filled, greater, minus, plus, scaled
 from .._types import Function
-from .rows import ROW, Layout
+from .rows import ROW, Layout, whole_vectors
 
 
 class Cell(NamedTuple):
@@ -87,7 +87,7 @@ def stencil_loop(shape: Shape, layout: Layout, axis: int, block: int) -> Functio
         a: Pointer, b: Pointer, c: Pointer, d: Pointer, e: Pointer, seen: Pointer, n: int
     ) -> None:
         no_overlap()
-        for i in range(n):
+        for i in range(whole_vectors(n)):
             q_a, q_b = read(at(a, i), ROW, values), read(at(b, i), ROW, values)
             q_d, q_e = read(at(d, i), ROW, values), read(at(e, i), ROW, values)
             in_b, in_c, in_d = cell_at(at(b, i)), cell_at(at(c, i)), cell_at(at(d, i))
@@ -127,7 +127,7 @@ def turning_back(shape: Shape, layout: Layout) -> Function:
         given: Pointer,
     ) -> None:
         no_overlap()
-        for i in range(n):
+        for i in range(whole_vectors(n)):
             along = read(at(c, direction + i), ROW, num_dim)
             write(at(low, i), ROW, turn_back(read(at(low, i), ROW, count), along))
             write(at(high, i), ROW, turn_back(read(at(high, i), ROW, count), along))

@@ -16,7 +16,7 @@ from .._jit.pointers import Pointer, at, blocks_like, call, read_like
 from .._jit.tuples import greater
 from .loading import Arrays, load_row
 from .passes import BOX, PASS, Box, Pass, Tile, tile_of
-from .rows import GHOST, LANES, ROW, count_of, largest, whole_vectors
+from .rows import GHOST, LANES, ROW, count_of, largest
 from .skipping import UNKNOWN, any_of, changes, next_run
 
 
@@ -84,6 +84,15 @@ class Scratch(NamedTuple):
     seen: tuple[Pointer, ...] = (0,) * 5
 
 
+class Run(NamedTuple):
+    """Adjacent lanes that need work, and what the kernels for them read."""
+
+    start: int
+    lanes: int
+    table: Pointer
+    given: Pointer
+
+
 SWEEP, _SCRATCH, _TALLIES = Sweep(), Scratch(), Tallies()
 BLOCKS, TALLIES = count_of(_SCRATCH), count_of(_TALLIES)
 _IDLE_SHARE = 6  # a lane that is skipped costs about one in so many of the work
@@ -135,7 +144,7 @@ def _sweep_tile(
         busy, effort = any_of(recent), lanes // _IDLE_SHARE
         start, end = next_run(busy, 0, lanes)
         while start < end:
-            run, effort = (start, end - start, table, arrays.given), effort + end - start
+            run, effort = Run(start, end - start, table, arrays.given), effort + end - start
             if lag and box.bottom - 2 <= j < box.top:
                 edges = Edges(scratch.across.low, high)
                 _across(this, scratch, ring, edges, high_below, above, j >= box.bottom - 1, run)
@@ -146,12 +155,13 @@ def _sweep_tile(
 
         if inside:
             fluxes = scratch.flux_along, at(below, 1), at(above, 1)
-            _store(this, arrays, at(row, GHOST), fluxes, tallies.checks, tile, j, plane)
+            _store(this, arrays, (at(row, GHOST),) + fluxes, tallies.checks, tile, j, plane)
+            _report(this, arrays.halo, fluxes, tile, j)
             if grid.efforts:
                 table[grid.efforts + (j if grid.cut == 1 else plane)] += effort
 
 
-def _along(this: Sweep, scratch: Scratch, row: Pointer, is_last: bool, run: Any) -> None:
+def _along(this: Sweep, scratch: Scratch, row: Pointer, is_last: bool, run: Run) -> None:
     """The edges of some cells of a row, and the fluxes between them."""
     start, n, _, given = run
     cells = _shifted((row, at(row, 1), at(row, 2), at(row, 3), at(row, 4)), start)
@@ -170,7 +180,7 @@ def _across(
     high_below: Pointer,
     flux: Pointer,
     has_faces: bool,
-    run: Any,
+    run: Run,
 ) -> None:
     """The edges of some cells of the ring's middle row, and the fluxes from the row below."""
     start, n, _, given = run
@@ -182,48 +192,40 @@ def _across(
         call(this.across.faces, sides + (at(flux, start), fastest, n, given))
 
 
-def _edges(way: Direction, cells: Any, seen: Any, low: Pointer, high: Pointer, run: Any) -> None:
+def _edges(way: Direction, cells: Any, seen: Any, low: Pointer, high: Pointer, run: Run) -> None:
     _, n, table, given = run
     if way.stencils:
-        call(way.stencils, cells + (seen[0], whole_vectors(n)))
+        call(way.stencils, cells + (seen[0], n))
         cells = seen
     for number in range(way.num_edges):
         kernel, value = table[way.edges + 2 * number], ROW * table[way.edges + 2 * number + 1]
-        edges = at(low, value), at(high, value), whole_vectors(n), given
+        edges = at(low, value), at(high, value), n, given
         call(kernel, _shifted(cells, value) + edges)
 
 
 def _store(
-    this: Sweep,
-    arrays: Arrays,
-    cells: Pointer,
-    fluxes: Any,
-    tallies: Pointer,
-    tile: Tile,
-    row: int,
-    plane: int,
+    this: Sweep, arrays: Arrays, rows: Any, tallies: Pointer, tile: Tile, row: int, plane: int
 ) -> None:
-    (along, below, above), grid, count = fluxes, this.grid, this.grid.loader.num_eqn
-    cell = tile.first * grid.strides.cells + row * grid.strides.rows + plane * grid.strides.planes
-    results = at(arrays.f, cell * count), at(arrays.sums, cell), grid.strides.cells, tallies
-    scale = arrays.geometry[grid.axes.cells], arrays.geometry[grid.axes.rows]
-    call(this.store, (cells,) + fluxes + results + (tile.width, scale, arrays.given))
+    """``rows`` are the cells, and the fluxes along them, below and above."""
+    strides, axes = this.grid.strides, this.grid.axes
+    cell = tile.first * strides.cells + row * strides.rows + plane * strides.planes
+    results = at(arrays.f, cell * this.grid.loader.num_eqn), at(arrays.sums, cell)
+    scale = arrays.geometry[axes.cells], arrays.geometry[axes.rows]
+    call(this.store, rows + results + (strides.cells, tallies, tile.width, scale, arrays.given))
 
-    # The sides that set their own flux need to know the one that f now has.
-    for is_here, flux, side, first, n in (
-        (tile.first == 0, along, this.along.lower_side, row, 1),
-        (
-            tile.first + tile.width == grid.counts.cells,
-            at(along, tile.width),
-            this.along.upper_side,
-            row,
-            1,
-        ),
-        (row == 0, below, this.across.lower_side, tile.first, tile.width),
-        (row == grid.counts.rows - 1, above, this.across.upper_side, tile.first, tile.width),
+
+def _report(this: Sweep, halo: Pointer, fluxes: Any, tile: Tile, row: int) -> None:
+    """A side that sets its own flux needs to know the one that f now has."""
+    (along, below, above), counts, values = fluxes, this.grid.counts, this.grid.loader.num_eqn
+    is_first, is_last = tile.first == 0, tile.first + tile.width == counts.cells
+    for place, flux, first, faces in (
+        (this.along.lower_side * is_first, along, row, 1),
+        (this.along.upper_side * is_last, at(along, tile.width), row, 1),
+        (this.across.lower_side * (row == 0), below, tile.first, tile.width),
+        (this.across.upper_side * (row == counts.rows - 1), above, tile.first, tile.width),
     ):
-        for i in range(n * count if side and is_here else 0):
-            arrays.halo[side + first * count + i] = flux[(1 + i % count) * ROW + i // count]
+        for i in range(faces * values if place else 0):
+            halo[place + first * values + i] = flux[(1 + i % values) * ROW + i // values]
 
 
 def _shifted(rows: Any, lanes: int) -> Any:
