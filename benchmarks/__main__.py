@@ -3,9 +3,18 @@
 import argparse
 import os
 import platform
+from time import perf_counter
 
 from .accuracy import accuracy
-from .features import callbacks, over_a_release, step_costs
+from .features import (
+    callbacks,
+    over_a_release,
+    point_values,
+    shapes,
+    sides,
+    step_costs,
+    summed_rate,
+)
 from .footprint import memory
 from .formulas import formulas
 from .results import gauges, outputs
@@ -13,6 +22,7 @@ from .shocks import equal_error, shocks
 from .solvers import solvers
 from .speed import bounds, mpi, own_physics, scaling, speed
 from .startup import startup
+from .vortex import vortex
 
 PARTS = {
     part.__name__: part
@@ -26,11 +36,16 @@ PARTS = {
         bounds,
         formulas,
         step_costs,
+        sides,
+        shapes,
+        point_values,
+        summed_rate,
         callbacks,
         gauges,
         outputs,
         over_a_release,
         accuracy,
+        vortex,
         shocks,
         equal_error,
         mpi,
@@ -45,5 +60,7 @@ if not set(names) <= set(PARTS):
 print(f"{platform.platform()}, {os.cpu_count()} cores")
 for name in names:
     print(f"\n{PARTS[name].__doc__}", flush=True)
+    start = perf_counter()
     for line in PARTS[name]():
         print(f"  {line}", flush=True)
+    print(f"  ({name} took {perf_counter() - start:.0f} s)", flush=True)

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from . import problems
-from .launch import checked_out, in_turns
+from .launch import checked_out, in_turns, measured
 from .report import at_least, at_most, nanoseconds, speed_up
 
 _RELEASE = "97a9424"
 _BUSY: dict[str, Any] = {"problem": "ripples", "tfinal": 0.025, "repeats": 5}
+_MP5_STEPS = _BUSY | {"reconstruction": "mp5", "repeats": 3, "with_set_up": False}
 
 
 def step_costs() -> Iterator[str]:
@@ -32,8 +33,60 @@ def step_costs() -> Iterator[str]:
         "Navier–Stokes over Euler": ({}, {"viscosity": 1e-4}, 1.5),
     }
     for label, (job, addition, goal) in cases.items():
-        plain, more = map(nanoseconds, in_turns(_BUSY | job, {}, addition))
-        yield at_most(label, more / plain, goal, f"{plain:.1f} ns → {more:.1f} ns")
+        plain, more = in_turns(_BUSY | job, {}, addition)
+        yield _step_cost(label, plain, more, goal)
+
+
+def sides() -> Iterator[str]:
+    """Time for each cell and step, on 200² busy cells of gas with MP5"""
+    job = _MP5_STEPS | {"problem": "ripples_between", "num_cells": 200, "tfinal": 0.05}
+    plain, more = in_turns(job, {"open_ends": False}, {"open_ends": True})
+    yield _step_cost("two Open sides over BC.extrap", plain, more, 1.1)
+
+
+def shapes() -> Iterator[str]:
+    """Time for each cell and step over a plain grid's, on 256² busy cells of gas with MP5"""
+    cases = {
+        "disc": ("a solid disc", 1.2),
+        "posts": ("64 solid posts", 1.2),
+        "half along x": ("solid where x > 1/2", 0.6),
+        "half along y": ("solid where y > 1/2", 0.6),
+        "cross-section": ("a cross-section", 1.2),
+        "mapped": ("a mapped grid", 1.6),
+    }
+    job = _MP5_STEPS | {"problem": "shaped_ripples"}
+    plain, *runs = in_turns(job, *({"shape": shape} for shape in ("plain", *cases)))
+    for (label, goal), run in zip(cases.values(), runs, strict=True):
+        yield _step_cost(label, plain, run, goal)
+
+
+def point_values() -> Iterator[str]:
+    """Time for each cell and step with point_values over without, on 256² busy cells of gas"""
+    cases: dict[str, dict[str, Any]] = {
+        "MP5, HLLC": {"flux": "hllc"},
+        "MP5, HLLC, positive": {"flux": "hllc", "bounds": "positive"},
+    }
+    for label, job in cases.items():
+        plain, more = in_turns(_MP5_STEPS | job, {}, {"point_values": True})
+        yield _step_cost(label, plain, more, 1.25)
+
+
+def summed_rate() -> Iterator[str]:
+    """Steps with cfl_fe = 0.25, which bounds the fastest axis, over those with the summed rate"""
+    cases = {
+        "gas at Mach 3 along x": ({"velocity": [3, 0], "cells": [48, 48]}, 1.55),
+        "gas at rest, cells of 8 to 1": ({"velocity": [0, 0], "cells": [16, 128]}, 1.7),
+        "gas along the diagonal": ({"velocity": [2, 2], "cells": [48, 48]}, 1),
+    }
+    for label, (flow, goal) in cases.items():
+        job: dict[str, Any] = {"problem": "stream", **flow}
+        fastest, summed = measured(**job, cfl_fe=0.25)["steps"], measured(**job)["steps"]
+        yield at_least(label, fastest / summed, goal, f"{fastest} → {summed} steps")
+
+
+def _step_cost(label: str, plain: dict[str, Any], more: dict[str, Any], goal: float) -> str:
+    before, after = nanoseconds(plain), nanoseconds(more)
+    return at_most(label, after / before, goal, f"{before:.1f} ns → {after:.1f} ns")
 
 
 def callbacks() -> Iterator[str]:

@@ -25,8 +25,8 @@ def build(problem: str, stock: bool | str = False, **options: Any) -> Any:
     if not callable(setup):
         setup = import_module(f"ssplmm_claw.examples.{problem}").setup
     claw = setup(**options)
-    if stock == "classic":
-        claw.solver = classic_twin(claw.solver)
+    if stock in ("classic", "unsplit"):
+        claw.solver = classic_twin(claw.solver, split=stock == "classic")
     elif stock:
         package = "clawpack.petclaw" if options.get("use_petsc") else "clawpack.pyclaw"
         claw.solver = stock_twin(claw.solver, package)
@@ -40,8 +40,10 @@ def peak_bytes() -> int:
     return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 
 
-def measure(repeats: int = 1, save: str = "", timed: str = "", **job: Any) -> dict[str, Any]:
-    """The fastest of some whole runs, set-up included, after a few steps of warming up."""
+def measure(
+    repeats: int = 1, save: str = "", timed: str = "", with_set_up: bool = True, **job: Any
+) -> dict[str, Any]:
+    """The fastest of some whole runs, after a few steps of warming up."""
     claw = build(**job)
     claw.solution.grid.gauges.clear()  # stock PyClaw has none without a Controller
     for _ in range(3):
@@ -51,6 +53,9 @@ def measure(repeats: int = 1, save: str = "", timed: str = "", **job: Any) -> di
         del claw  # stock PyClaw dies if two of its solvers are set up at once
         gc.collect()
         claw = build(**job)
+        if not with_set_up:
+            claw.solver.setup(claw.solution)
+            claw.solver.dt = claw.solver.dt_initial
         start = perf_counter()
         claw.run()
         seconds.append(perf_counter() - start)

@@ -92,12 +92,14 @@ def round_dam(tfinal: float, num_cells: int, **options: Any) -> Any:
     return claw
 
 
-def ripples(tfinal: float, medium: str = "gas", viscosity: float = 0.0, **options: Any) -> Any:
-    """Waves in every one of 256² cells, so that none can be skipped."""
+def ripples(
+    tfinal: float, medium: str = "gas", viscosity: float = 0.0, num_cells: int = 256, **options: Any
+) -> Any:
+    """Waves in every cell, so that none can be skipped."""
     rp = riemann.euler_4wave_2D if medium == "gas" else riemann.shallow_roe_with_efix_2D
     if viscosity:
         options["diffusion"] = ssplmm_claw.NavierStokes(viscosity)
-    claw = controller(rp, [(0.0, 1.0, 256)] * 2, tfinal, num_output_times=1, **options)
+    claw = controller(rp, [(0.0, 1.0, num_cells)] * 2, tfinal, num_output_times=1, **options)
     claw.solver.all_bcs = pyclaw.BC.periodic
     state = claw.solution.state
     state.problem_data.update(gamma=1.4, grav=1.0)
@@ -106,6 +108,79 @@ def ripples(tfinal: float, medium: str = "gas", viscosity: float = 0.0, **option
     state.q[1:3] *= 0.3 * np.sin(y), 0.2 * np.cos(x)
     state.q[3:4] *= 2.5
     state.q[4:] *= 0.5 + 0.4 * np.sin(x + y)
+    return claw
+
+
+def ripples_between(open_ends: bool, **options: Any) -> Any:
+    """With two ends across x that let waves out."""
+    claw = ripples(**options)
+    for sides in (claw.solver.bc_lower, claw.solver.bc_upper):
+        sides[0] = ssplmm_claw.Open() if open_ends else pyclaw.BC.extrap
+    return claw
+
+
+def shaped_ripples(shape: str, **options: Any) -> Any:
+    def wavy(x: Any, y: Any) -> Any:
+        bend = 0.03 * np.sin(2.0 * np.pi * x) * np.sin(2.0 * np.pi * y)
+        return x + bend, y + 0.7 * bend
+
+    shapes: dict[str, dict[str, Any]] = {
+        "plain": {},
+        "disc": {"solid": lambda x: np.hypot(x[0] - 0.5, x[1] - 0.5) < 0.15},
+        "posts": {"solid": lambda x: (8 * x[0] % 1 < 0.25) & (8 * x[1] % 1 < 0.25)},
+        "half along x": {"solid": lambda x: x[0] > 0.5},
+        "half along y": {"solid": lambda x: x[1] > 0.5},
+        "cross-section": {"cross_section": lambda x: 2.0 + np.cos(2.0 * np.pi * (x[0] + x[1]))},
+        "mapped": {"mapped": True},
+    }
+    claw = ripples(**shapes[shape], **options)
+    if claw.solver.mapped:
+        claw.solution.state.grid.mapc2p = wavy
+    return claw
+
+
+def stream(velocity: list[float], cells: list[int], **options: Any) -> Any:
+    """A weak pulse in a uniform stream of gas, whose speed of sound is 1."""
+    claw = controller(riemann.euler_4wave_2D, [(0.0, 1.0, n) for n in cells], 1.0, **options)
+    claw.solver.all_bcs = pyclaw.BC.periodic
+    state, (u, v) = claw.solution.state, velocity
+    state.problem_data["gamma"] = 1.4
+    x, y = state.grid.p_centers
+    pressure = 1.0 + 0.01 * np.exp(-50.0 * ((x - 0.5) ** 2 + (y - 0.5) ** 2))
+    state.q[:3] = np.reshape([1.4, 1.4 * u, 1.4 * v], (3, 1, 1))
+    state.q[3] = pressure / 0.4 + 0.7 * (u * u + v * v)
+    return claw
+
+
+def exact_vortex(num_cells: int, t: float, means: bool) -> Any:
+    """q at the cells' centres, or its means over the cells by Gauss's rule of order 6."""
+    width = 20.0 / num_cells
+    centres = width * (np.arange(num_cells) + 0.5) - 10.0 - t
+    rule = list(zip(*np.polynomial.legendre.leggauss(3 if means else 1), strict=True))
+
+    def at(x: Any, y: Any) -> Any:
+        swirl = 2.5 / np.pi * np.exp(0.5 * (1.0 - x * x - y * y))
+        temperature, u, v = 1.0 - swirl**2 / 7.0, 1.0 - swirl * y, 1.0 + swirl * x
+        energy = temperature / 0.4 + 0.5 * (u * u + v * v)
+        return temperature**2.5 * np.array([np.ones_like(u), u, v, energy])
+
+    return sum(
+        0.25
+        * weight_x
+        * weight_y
+        * at(centres[:, None] + 0.5 * width * a, centres + 0.5 * width * b)
+        for a, weight_x in rule
+        for b, weight_y in rule
+    )
+
+
+def vortex(num_cells: int, means: bool, **options: Any) -> Any:
+    """The isentropic vortex of strength 5, which moves with (1, 1) until t = 1."""
+    axes = [(-10.0, 10.0, num_cells)] * 2
+    claw = controller(riemann.euler_4wave_2D, axes, 1.0, num_output_times=1, **options)
+    claw.solver.all_bcs = pyclaw.BC.periodic
+    claw.solution.state.problem_data["gamma"] = 1.4
+    claw.solution.state.q[...] = exact_vortex(num_cells, 0.0, means)
     return claw
 
 

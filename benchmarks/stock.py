@@ -45,13 +45,13 @@ def stock_twin(ours: Any, package: str = "clawpack.pyclaw") -> Any:
     return twin
 
 
-def classic_twin(ours: Any) -> Any:
-    """The solver that most users run, with the MC limiter and dimensional splitting."""
+def classic_twin(ours: Any, split: bool = True) -> Any:
+    """The solver that most users run, with the MC limiter, and split or with transverse waves."""
     twin = getattr(pyclaw, f"ClawSolver{ours.num_dim}D")(ours.rp)
     twin.bc_lower, twin.bc_upper = ours.bc_lower, ours.bc_upper
     twin.limiters, twin.max_steps = pyclaw.limiters.tvd.MC, 10**9
     if ours.num_dim > 1:
-        twin.dimensional_split = True
+        twin.dimensional_split, twin.transverse_waves = split, twin.trans_cor
     return twin
 
 
