@@ -112,9 +112,12 @@ def compiling(functions: Mapping[str, Any], state: State) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if not functions or not isinstance(error, (*_NUMBA_ERRORS, NotImplementedError)):
+        # Numba 0.60 meets a keyword-only argument with an IndexError of its own.
+        is_unbound = traceback.extract_tb(error.__traceback__)[-1].name == "fold_arguments"
+        is_numbas = is_unbound or isinstance(error, (*_NUMBA_ERRORS, NotImplementedError))
+        if not (functions and is_numbas):
             raise
-        text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+        text = "Cannot bind" if is_unbound else re.sub(r"\x1b\[[0-9;]*m", "", str(error))
         places = re.findall(r'File "(.+?)", line (\d+)', text) + re.findall(
             r" at (\S+) \((\d+)\)", text
         )
