@@ -6,6 +6,7 @@ Indices here count from the whole grid's first cell, so that no rank needs anoth
 import zlib
 from collections.abc import Sequence
 from functools import cached_property
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +32,6 @@ class Metric(NamedTuple):
     volumes: Array
     #: For each axis.
     faces: list[metrics.Faces]
-    #: For each axis, the shift from its first face to its last.
-    periods: list[Array]
 
 
 class Geometry:
@@ -84,10 +83,18 @@ class Geometry:
 
     def centres(self) -> list[Array]:
         """Computational coordinates along each axis, with the same bits however it is divided."""
-        return self._lines([np.arange(each.start, each.stop) + 0.5 for each in self.own])
+        return self._lines(self._own_centres)
 
     def physical_centres(self) -> Array:
-        return self.points([np.arange(each.start, each.stop) + 0.5 for each in self.own])
+        return self.points(self._own_centres)
+
+    def middles(self, axis: int) -> Array:
+        """Of this rank's faces across an axis. Like the centres, they are the mapping's own points:
+        the middle of a face's chord may lie beyond the centre of a thin, bent cell.
+        """
+        lattice = self._own_centres
+        lattice[axis] = np.arange(self.own[axis].start, self.own[axis].stop + 1)
+        return self.points(lattice)
 
     def points(self, indices: Sequence[Any]) -> Array:
         """The physical coordinates of a lattice, whose nodes have whole indices."""
@@ -96,15 +103,22 @@ class Geometry:
             return points
         try:
             mapped = self._mapc2p(*points.copy())
-            return np.reshape(
-                np.broadcast_arrays(*mapped, points[0])[:-1] if self.num_dim > 1 else mapped,
-                points.shape,
-            ).astype(float)
+            if self.num_dim > 1:  # a coordinate may be one number
+                mapped = np.broadcast_arrays(*mapped, points[0])[:-1]
+            return np.reshape(mapped, points.shape).astype(float)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"grid.mapc2p must take {self.num_dim} arrays of coordinates, and return as many "
                 f"of the same shape: {error}"
             ) from error
+
+    def spans(self) -> list[Array]:
+        """For each axis, the vector across each of this rank's cells, which are flat."""
+        if not self.is_mapped:
+            shape = self.num_dim, prod(self.num_cells)
+            return [np.broadcast_to(each[:, None], shape) for each in np.diag(self.widths)]
+        spans = (np.diff(self.middles(axis), axis=axis + 1) for axis in range(self.num_dim))
+        return [each.reshape(self.num_dim, -1, order="F") for each in spans]
 
     def describe(self, cell: int) -> str:
         """Name a cell, given by its flat number on this rank, by its index and its centre."""
@@ -136,7 +150,7 @@ class Geometry:
         if not self.has_metric:
             capacity = state.aux[state.index_capa] if state.index_capa >= 0 else 1.0
             return float(self.widths.min() * np.max(np.where(self.is_fluid, capacity, 0.0)))
-        volumes, faces, _ = next(iter(self._metrics.values()))
+        volumes, faces = next(iter(self._metrics.values()))
         areas = [np.maximum(each.areas, np.roll(each.areas, -1, k)) for k, each in enumerate(faces)]
         with np.errstate(all="ignore"):
             widths = (volumes / np.max(areas, axis=0))[self.inner]
@@ -168,6 +182,10 @@ class Geometry:
         sizes = self._section_at(points)
         line = sizes[0] + (sizes[-1] - sizes[0]) * (x - x[0]) / (x[-1] - x[0])
         return 1 if np.allclose(sizes, line, rtol=0.0, atol=1e-9 * np.nanmax(sizes)) else 2
+
+    @property
+    def _own_centres(self) -> list[Any]:
+        return [np.arange(each.start, each.stop) + 0.5 for each in self.own]
 
     def _lines(self, indices: Sequence[Any]) -> list[Array]:
         return [
@@ -219,12 +237,10 @@ class Geometry:
                     f"solver.{'mapped' if self.is_mapped else 'cross_section'} gives the cells "
                     "their volumes, so a capacity would count twice. Set state.index_capa = -1."
                 )
-            volumes, faces, _ = self.metric([False] * self.num_dim)
-        turned = [
-            np.nanmax(abs(each.normals.T - unit))
-            for each, unit in zip(faces, np.eye(self.num_dim), strict=True)
-        ]
-        self.is_curved = ranks.maximum([float(max(turned))])[0] > _ROUND_OFF
+            volumes, faces = self.metric([False] * self.num_dim)
+        pairs = zip(faces, np.eye(self.num_dim), strict=True)
+        is_turned = any((abs(each.normals.T - unit) > _ROUND_OFF).any() for each, unit in pairs)
+        self.is_curved = bool(ranks.maximum([is_turned])[0])
         index = np.ix_(*[np.arange(each.start, each.stop) for each in self.own])
         weights = 2.0 + np.sin(sum((1.0 + 0.7 * k) * each for k, each in enumerate(index)))
         fields = volumes[self.inner], *(np.hypot(1.0, x - np.e) for x in self.physical_centres())
@@ -244,18 +260,17 @@ class Geometry:
             return values[..., *places]
 
         volumes, jacobians, narrowest = (at(v, cells) for v in metrics.volumes_of(nodes, section))
-        faces, periods = [], []
+        faces = []
         for axis, count in enumerate(self.whole):
             found = metrics.faces_of(nodes, axis, section)
             faces.append(metrics.Faces(*(at(v, self.padded(periodic, axis)) for v in found)))
             least = faces[-1].narrowest
             narrowest = np.minimum(narrowest, np.minimum(least, np.roll(least, -1, axis)))
-            ends = [*cells[:axis], [0, count], *cells[axis + 1 :]]
-            periods.append(np.diff(at(found.middles, ends), axis=axis + 1))
             if periodic[axis]:
+                ends = [*cells[:axis], [0, count], *cells[axis + 1 :]]
                 self._check_ends(at(found.areas * found.normals, ends), axis)
         self._check_cells(*(each[self.inner] for each in (volumes, jacobians, narrowest)))
-        return Metric(volumes, faces, periods)
+        return Metric(volumes, faces)
 
     def _check_cells(self, volumes: Array, jacobians: Array, narrowest: Array) -> None:
         if place := self.first_of(~((jacobians > 0.0) & (jacobians < np.inf))):

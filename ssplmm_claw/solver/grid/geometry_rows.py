@@ -31,7 +31,7 @@ def kinds_of(
 def metric_of(geometry: Geometry, sides: Sides) -> tuple[Array, list[Array], list[Array]]:
     """The volumes, and each axis's areas and normals; on a plain grid too."""
     if geometry.has_metric:
-        volumes, faces, _ = geometry.metric(sides.periodic)
+        volumes, faces = geometry.metric(sides.periodic)
         return volumes, [each.areas for each in faces], [each.normals for each in faces]
     shape, volume = [n + 2 * GHOST for n in geometry.num_cells], geometry.widths.prod()
     normals = [np.broadcast_to(unit, [*shape[::-1], len(unit)]).T for unit in np.eye(len(shape))]
@@ -41,14 +41,16 @@ def metric_of(geometry: Geometry, sides: Sides) -> tuple[Array, list[Array], lis
 
 def centres_of(geometry: Geometry, sides: Sides) -> Array:
     """A ghost cell lies where its image does: shifted by a period, or mirrored in the side."""
-    centres = geometry.points([each + 0.5 for each in geometry.padded(sides.periodic)])
-    _, faces, periods = geometry.metric(sides.periodic)
+    lattice = [each + 0.5 for each in geometry.padded(sides.periodic)]
+    centres, faces = geometry.points(lattice), geometry.metric(sides.periodic).faces
     shifts = np.zeros_like(centres)
-    for axis, (middles, normals, _, _) in enumerate(faces):
+    for axis, (normals, _, _) in enumerate(faces):
+        ends = [*lattice[:axis], np.array([0, geometry.whole[axis]]), *lattice[axis + 1 :]]
+        middles = np.split(geometry.points(ends), 2, axis + 1)
         for end in (0, 1):
-            move = (2 * end - 1) * periods[axis]
+            move = middles[end] - middles[1 - end]
             if not sides.periodic[axis]:
-                move = 2.0 * (middles - centres)
+                move = 2.0 * (middles[end] - centres)
                 if not sides.pairs[axis][end].is_users:
                     move = normals * (move * normals).sum(axis=0)
             shifts += np.where(_along(_outside(geometry, axis, end), axis, len(faces)), move, 0.0)

@@ -22,7 +22,6 @@ CrossSection = Callable[[Array], Array]
 class Faces(NamedTuple):
     """Those across one axis."""
 
-    middles: Array
     normals: Array
     areas: Array
     #: The least cross-section that was met on each.
@@ -46,9 +45,8 @@ def volumes_of(nodes: Array, section: CrossSection | None) -> tuple[Array, Array
 def faces_of(nodes: Array, axis: int, section: CrossSection | None) -> Faces:
     others = [other for other in range(len(nodes)) if other != axis]
     middle = dict.fromkeys(others, 0.5)
-    middles = _within(nodes, middle)
     vectors = hand_of(nodes) * _normal_to([_tangent(nodes, middle, k) for k in others], axis)
-    vectors = np.broadcast_to(vectors, middles.shape)
+    vectors = np.broadcast_to(vectors, _within(nodes, middle).shape)
     sizes = np.sqrt((vectors**2).sum(axis=0))
     # A face that has shrunk to a point, as at a pole, takes the direction of the next one.
     last = sizes.shape[axis] - 1
@@ -57,7 +55,7 @@ def faces_of(nodes: Array, axis: int, section: CrossSection | None) -> Faces:
     normals = np.where(is_collapsed, (vectors / sizes).take(inner, axis + 1), vectors / sizes)
     sections = np.array(list(_sections_on(nodes, others, section)) or [np.ones(sizes.shape)])
     areas = np.where(is_collapsed, 0.0, sizes) * sections.clip(0.0).mean(axis=0)
-    return Faces(middles, normals, areas, sections.min(axis=0))
+    return Faces(normals, areas, sections.min(axis=0))
 
 
 def hand_of(nodes: Array) -> float:

@@ -41,11 +41,8 @@ class Walls:
         owners = geometry_rows.kinds_of(geometry, sides, CLOSED, kind_of)
         #: For ``Divergence.add``.
         self.geometry = geometry_rows.rows_for(shape, geometry, sides, np.maximum(owners, CLOSED))
-        self._is_curved, self._num_dim, self._given = (
-            geometry.is_curved,
-            shape.num_dim,
-            given.values,
-        )
+        self._is_curved, self._num_dim = geometry.is_curved, shape.num_dim
+        self._given = given.values
         layout, self._lists = Layout(context.state.num_eqn, context.state.num_aux, -1), []
         like = WallFace((0.0,) * shape.num_dim, 0.0, 0.0)
         for axis in range(shape.num_dim * law.has_closed_cells):
@@ -54,10 +51,8 @@ class Walls:
             for number, wall in enumerate(walls):
                 cells, faces = _faces(context, owners, CLOSED - number, axis)
                 in_q, in_aux, _ = context.ghosts.cell_map.locate(cells)
-                in_f = layout.num_eqn * np.ravel_multi_index(
-                    tuple(cells), geometry.num_cells, order="F"
-                )
-                places = places_of(layout, in_q, in_aux, in_f)
+                numbers = np.ravel_multi_index(tuple(cells), geometry.num_cells, order="F")
+                places = places_of(layout, in_q, in_aux, layout.num_eqn * numbers)
                 if places.size:
                     self._lists.append(_List(wall, axis, kernel, places, faces, np.zeros(4)))
                     self._update(self._lists[-1], float(context.state.t))
@@ -91,18 +86,10 @@ def _faces(context: Context, owners: Array, owner: float, axis: int) -> tuple[An
         cells = np.array(np.nonzero(is_beside[geometry.inner]))
         cell, face = cells + GHOST, cells + GHOST
         face[axis] += end
-        normal, distance = (
-            sign * normals[axis][:, *face],
-            np.full(cells.shape[1], 0.5 * geometry.widths[axis]),
-        )
+        normal = sign * normals[axis][:, *face]
+        distance = np.full(cells.shape[1], 0.5 * geometry.widths[axis])
         if geometry.has_metric:
-            middles = geometry.metric(sides.periodic).faces[axis].middles[:, *face]
-            if sides.periodic[axis]:  # whose last face stands at the first one's place
-                is_last = cells[axis] + geometry.offset[axis] + end == geometry.whole[axis]
-                periods = np.broadcast_to(
-                    geometry.metric(sides.periodic).periods[axis], (len(cells), *owners.shape)
-                )
-                middles = middles + is_last * periods[:, *face]
+            middles = geometry.middles(axis)[:, *face - GHOST]
             distance = (normal * (middles - geometry.physical_centres()[:, *cells])).sum(axis=0)
         all_cells.append(cells)
         rows.append(np.vstack([normal, 0.5 / distance, areas[axis][*face] / volumes[*cell]]))
@@ -121,12 +108,8 @@ def rate_per_diffusivity(context: Context) -> float:
     with np.errstate(all="ignore"):
         rates = (geometry_rows.push_of(volumes, areas, normals) ** 2).sum(axis=0)
         for axis, (area, normal) in enumerate(zip(areas, normals, strict=True)):
-            conductance = area / np.abs(
-                (normal * (centres - np.roll(centres, 1, axis + 1))).sum(axis=0)
-            )
+            apart = centres - np.roll(centres, 1, axis + 1)
+            conductance = area / np.abs((normal * apart).sum(axis=0))
             rates += (conductance + np.roll(conductance, -1, axis)) / volumes
-    return float(
-        rates[geometry.inner].max(
-            where=geometry.is_fluid & (rates[geometry.inner] < np.inf), initial=0.0
-        )
-    )
+    rates = rates[geometry.inner]
+    return float(rates.max(where=geometry.is_fluid & (rates < np.inf), initial=0.0))
