@@ -6,7 +6,7 @@ their W: it evens them out at that rate, so no mode of the grid decays faster th
 """
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,49 +41,51 @@ class Measured(NamedTuple):
 def measure(context: Context, diffusion: Diffusion, u: Array, f: Array) -> tuple[Measured, int]:
     """Also returns the cell of the worst face. An instability shows where ``f`` is greatest."""
     (q, aux), shape = samples.rows_of(context, u), context.cells.shape[1:]
-    widths = np.array(context.state.patch.delta)
     found, worst = np.zeros((len(shape), 3)), (0.0, 0)
     with np.errstate(all="ignore"):
-        faces = _Faces(context, diffusion, q, aux, widths)
+        spans = context.geometry.spans()
+        faces = _Faces(context, diffusion, q, aux)
         cells = samples.telling_cells(q, aux, _SPREAD)
         cells.update(samples.greatest(np.abs(f.reshape(q.shape))))
         for axis in range(len(shape)):
             for cell, other in samples.neighbours(cells, (q, aux), shape, axis):
-                at_face, in_cell = faces.diffusivities(cell, other, axis)
+                span = (spans[axis][:, cell] + spans[axis][:, other]) / 2
+                at_face, in_cell = faces.diffusivities(cell, other, span)
                 found[axis] = np.maximum(found[axis], (abs(at_face), in_cell, -in_cell))
                 worst = max(worst, (abs(at_face), cell))
-    weighted = found * (widths**-2 / (widths**-2).sum())[:, None]
-    at_faces, in_cells, backward = weighted.sum(axis=0).tolist()
+        rates = 1.0 / np.array([(each**2).sum(axis=0) for each in spans])
+        rates[:, np.isnan(q[:, 0])] = 0.0
+        shares = rates / (rates.sum(axis=0).max() or 1.0)
+    at_faces, in_cells, backward = (found.T @ shares).max(axis=1).tolist()
     # A face that is alone in its stiffness does half the harm of a whole row of them.
-    needed = max(in_cells, 0.5 * float(weighted[:, 0].max()))
+    needed = max(in_cells, 0.5 * float((found[:, 0] * shares.max(axis=1)).max()))
     return Measured(max(at_faces, in_cells), needed, backward * (backward > in_cells)), worst[1]
 
 
 class _Faces:
-    def __init__(
-        self, context: Context, diffusion: Diffusion, q: Array, aux: Array, widths: Array
-    ) -> None:
-        self._call, self._diffusion, self._widths = samples.plain_caller(context), diffusion, widths
+    def __init__(self, context: Context, diffusion: Diffusion, q: Array, aux: Array) -> None:
+        self._call, self._diffusion = samples.plain_caller(context), diffusion
         self._q, self._aux, self._sizes = q, aux, samples.sizes_of(q)
 
-    def diffusivities(self, cell: int, other: int, axis: int) -> tuple[float, float]:
+    def diffusivities(self, cell: int, other: int, span: Array) -> tuple[float, float]:
         """The eigenvalue of the greatest size at the face, and in ``cell``; 0 if it is unclear."""
-        first, second = (self._with_move(cell, other, axis, move) for move in (_MOVE, -2 * _MOVE))
+        first, second = (self._with_move(cell, other, span, move) for move in (_MOVE, -2 * _MOVE))
         at_face, in_cell = np.where(abs(first - second) < _AGREEMENT * abs(first), first, 0.0)
         return float(at_face), float(in_cell)
 
-    def _with_move(self, cell: int, other: int, axis: int, share: float) -> Array:
+    def _with_move(self, cell: int, other: int, span: Array, share: float) -> Array:
         scales = [samples.scales_at(self._q[k], self._sizes) for k in (cell, other)]
-        moves, width = share * np.minimum(*scales), self._widths[axis]
+        moves, width = share * np.minimum(*scales), np.linalg.norm(span)
         (w, changes), (w_other, changes_other) = (self._variables(k, moves) for k in (cell, other))
         if not np.isfinite([*w, *w_other, *changes.flat, *changes_other.flat]).all():
             return np.zeros(2)
         slope = np.sign(other - cell) * (w_other - w) / width
 
         def leading(w: Array, aux: Array, changes: Array) -> float:
-            def flux(slope: Array) -> Array:
-                gradient = [tuple(slope * (d == axis)) for d in range(len(self._widths))]
-                return self._call(self._diffusion.flux, (w, gradient, aux), axis)
+            def flux(slope: Array) -> Any:
+                arguments = w, [tuple(slope * each) for each in span / width], aux
+                parts = [(k, each) for k, each in enumerate(span / width) if each]
+                return sum(n * self._call(self._diffusion.flux, arguments, k) for k, n in parts)
 
             before = flux(slope)
             matrix = [(flux(slope + each / width) - before) * width / moves for each in changes]

@@ -1,6 +1,6 @@
 """A few telling cells, and a user's plain functions on them, without compiling anything."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from math import nan
 from types import SimpleNamespace
 from typing import Any
@@ -13,9 +13,13 @@ from .user_code import arguments_of
 
 
 def rows_of(context: Context, u: Array) -> tuple[Array, Array]:
-    """q and aux, with a row for each cell."""
-    q = u.reshape(-1, context.state.num_eqn)
-    return q, context.cells.aux(context.state).reshape(len(q), context.state.num_aux)
+    """q and aux, with a row for each cell. That of a solid cell is NaN, and is never chosen."""
+    q, solid = u.reshape(-1, context.state.num_eqn), context.geometry.solid
+    aux = context.cells.aux(context.state).reshape(len(q), context.state.num_aux)
+    if solid is None:
+        return q, aux
+    is_solid = solid.ravel("F")[:, None]
+    return np.where(is_solid, nan, q), np.where(is_solid, nan, aux)
 
 
 def greatest(values: Array) -> list[int]:
@@ -26,12 +30,14 @@ def greatest(values: Array) -> list[int]:
 def telling_cells(q: Array, aux: Array, spread: int) -> set[int]:
     """Where each field is least and greatest, and ``spread`` more from all over the grid."""
     # Multiples of the golden ratio fall in step with no row, and with no period of the data.
-    cells = {int(k * 0.618034 % 1.0 * len(q)) for k in range(spread)}
-    return cells.union(*(greatest(each) for each in (q, -q, aux, -aux)))
+    known = np.flatnonzero(~np.isnan(q[:, 0]))
+    cells = {int(known[int(k * 0.618034 % 1.0 * known.size)]) for k in range(spread) if known.size}
+    cells = cells.union(*(greatest(each) for each in (q, -q, aux, -aux)))
+    return {cell for cell in cells if not np.isnan(q[cell, 0])}
 
 
 def neighbours(
-    cells: set[int], fields: Iterable[Array], shape: tuple[int, ...], axis: int
+    cells: set[int], fields: Sequence[Array], shape: tuple[int, ...], axis: int
 ) -> list[tuple[int, int]]:
     """These cells and those at each field's sharpest jump, each with a neighbour along the axis."""
     stride, count = int(np.prod(shape[:axis])), shape[axis]
@@ -43,7 +49,12 @@ def neighbours(
         jumps = np.abs(above - below) / (np.abs(above) + np.abs(below))
         jumps[is_last] = 0.0
         cells = cells.union(greatest(jumps))
-    return [(k, k + stride if k // stride % count < count - 1 else k - stride) for k in cells]
+    pairs = []
+    for cell in cells:
+        place = cell // stride % count
+        others = [cell + step * stride for step in (1, -1) if 0 <= place + step < count]
+        pairs += [(cell, k) for k in others if not np.isnan(fields[0][[cell, k], 0]).any()][:1]
+    return pairs
 
 
 def sizes_of(q: Array) -> Array:

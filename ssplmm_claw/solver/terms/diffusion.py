@@ -170,16 +170,13 @@ class Diffusive(Term):
 
     def _bad_diffusivity(self, point: Point, fault: str) -> NotFiniteError:
         """A shorter step may avoid it."""
-        context, diffusivity, count = (
-            self.context,
-            self._law.diffusivity,
-            self.context.state.num_eqn,
-        )
-        rest = (0.0,) * (count - 1)
+        context, diffusivity = self.context, self._law.diffusivity
+        rest = (0.0,) * (context.state.num_eqn - 1)
         found = every_cell.values(
             context, lambda q, aux, p: (diffusivity(q, aux, p),) + rest, point.u
         )
         ranking = np.nan_to_num(found[:, 0], nan=-inf, posinf=-inf)
+        ranking = np.where(np.ravel(context.geometry.is_fluid, "F"), ranking, 0.0)
         where = (
             context.cells.describe(int(ranking.argmin())) if ranking.min() < 0.0 else "a ghost cell"
         )
@@ -198,10 +195,9 @@ def _draining(context: Context, walls: list[tuple[int, ...]]) -> float:
         count = sum(side.has_wall for side in pair)
         count = min(count, 1) if geometry.whole[axis] > 1 else count
         faces.append(2 + (0 in walls[axis]) * (count if geometry.solid is None else 2))
-    return (
-        float(max(faces) if geometry.has_metric else np.average(faces, weights=geometry.widths**-2))
-        / 2.0
-    )
+    if geometry.has_metric:
+        return max(faces) / 2.0
+    return float(np.average(faces, weights=geometry.widths**-2)) / 2.0
 
 
 def _share_of_the_bound(context: Context) -> float:
