@@ -40,9 +40,7 @@ class Halo:
         for part in ghosts.sides.parts:
             if ghosts.is_computed[part.axis][part.end]:
                 parts[part.side, part.axis * part.side.is_wall].append(part)
-        # Those that need all ranks come first, before one of the others can fail on one rank.
-        order = sorted(parts, key=lambda key: not key[0].sets_flux)
-        self._groups = [_Group(*key, parts[key], physics, geometry, ghosts, ranks) for key in order]
+        self._groups = [_Group(*key, parts[key], physics, geometry, ghosts, ranks) for key in parts]
         functions = [function for group in self._groups for function in group.functions]
         given = data.for_kernel("sides", functions, state)
         for group in self._groups:
@@ -56,9 +54,11 @@ class Halo:
             group.start(rim, q, aux, manning)
 
     def fill(self, t: float, q: Array, aux: Array) -> None:
+        """Collective. The ranks talk before any function of the user's can fail on one of them."""
+        tables = [group.survey(q, aux) for group in self._groups]
         try:
-            for group in self._groups:
-                group.fill(t, q, aux)
+            for group, table in zip(self._groups, tables, strict=True):
+                group.fill(t, q, aux, table)
         except SideError as error:
             raise StepError(f"At t = {t:.8g}, a side cannot go on. {error}") from None
 
@@ -98,9 +98,8 @@ class _Group:
         self.state, self.note, self.numbers = columns.state, columns.note[0], np.zeros(NUMBERS)
         layers = np.arange(1.0, 1 + GHOST)[:, None]
         self.centres = faces.centre
-        self.x = (faces.centre + layers[..., None] * 2.0 * (faces.middle - faces.centre)).swapaxes(
-            0, 1
-        )
+        across = 2.0 * (faces.middle - faces.centre)
+        self.x = faces.centre[:, None] + layers * across[:, None]
         columns.normal[...], columns.layer[...] = faces.normal[:, None], layers
         columns.area[...], columns.outward[...] = faces.area, faces.outward
 
@@ -115,9 +114,8 @@ class _Group:
         if self._outflow is not None:
             self._mend = over_faces(_mending(self._outflow, self.physics), *recipe, adds=True)
             own = faces.cell >= 0
-            self._to_f = places_of(
-                layout, faces.in_q, faces.in_aux, layout.num_eqn * faces.cell * own
-            )
+            in_f = layout.num_eqn * faces.cell * own
+            self._to_f = places_of(layout, faces.in_q, faces.in_aux, in_f)
             self._reported = faces.report * own + np.arange(layout.num_eqn)[:, None]
         if self._survey is not None:
             of_face, of_all = self._survey
@@ -141,26 +139,26 @@ class _Group:
         n = np.asarray(0.0 if manning is None else manning, float)
         n = np.broadcast_to(n[geometry.own] if n.shape == geometry.whole else n, geometry.num_cells)
         self.roughness = n[*faces.nearest]
-        volume = faces.volume * (
-            aux[num_aux * faces.in_aux[0] + capacity] if capacity >= 0 else 1.0
-        )
-        self._columns.per_volume[...] = (faces.cell >= 0) * faces.area / volume
+        kappa = aux[num_aux * faces.in_aux[0] + capacity] if capacity >= 0 else 1.0
+        self._columns.per_volume[...] = (faces.cell >= 0) * faces.area / (faces.volume * kappa)
         self.spacing = 2.0 * np.abs(((faces.middle - faces.centre) * faces.normal).sum(axis=0))
-        self.side._start(self)
-        self._is_due = True
+        self._is_new = True
 
-    def fill(self, t: float, q: Array, aux: Array) -> None:
-        if self.varies or self._is_due:
+    def survey(self, q: Array, aux: Array) -> Array | None:
+        """The values of all ranks' faces, if the side asks for them."""
+        if self._survey is None:
+            return None
+        given, table = self._given.values, self._table[:-4]
+        self._tabulate(q, aux, self._to_table, self._first_rows, self.numbers, given, self._table)
+        return self._ranks.gather(table.tolist()).sum(axis=0) if self._ranks.size > 1 else table
+
+    def fill(self, t: float, q: Array, aux: Array, table: Array | None) -> None:
+        if self._is_new:
+            self.side._start(self)
+        if self.varies or self._is_new:
             self.side._update(self, t)
-            self._is_due = False
-        given = self._given.values
-        if self._survey is not None:
-            self._tabulate(
-                q, aux, self._to_table, self._first_rows, self.numbers, given, self._table
-            )
-            table = self._table[:-4]
-            if self._ranks.size > 1:
-                table = self._ranks.gather(table.tolist()).sum(axis=0)
+        given, self._is_new = self._given.values, False
+        if table is not None:
             self.numbers[1] = given[self._given.place_of("grav")]
             self._conclude(table, self.numbers)
             self.side._check_survey(self.numbers)
@@ -181,9 +179,8 @@ def _mending(outflow: Function, physics: Physics) -> Function:
         loads = scaled(mass, either(mass > 0.0, inside, face.state[tracers:]))
         if mass == swept[0]:
             loads = swept[tracers:]
-        change = plus_at(filled(swept[:tracers], 0.0), 0, swept[0] - mass) + minus(
-            swept[tracers:], loads
-        )
+        of_fluid = plus_at(filled(swept[:tracers], 0.0), 0, swept[0] - mass)
+        change = of_fluid + minus(swept[tracers:], loads)
         return scaled(face.per_volume, change), ()
 
     return gain

@@ -28,10 +28,10 @@ class Onsets(Term):
         if point.cfl_rate or halo is None or not point.h > _SHORTEST * spacing > 0.0:
             return
         q, aux = ghosts.arrays(point.u, context.state)
-        now, differs = ghosts.halo.copy(), False
-        with context.ranks.together():
-            for t in np.arange(point.t, max(point.t - point.h, context.rim.t), -spacing)[::-1]:
+        now, differs = ghosts.halo.tobytes(), False
+        for t in np.arange(point.t, max(point.t - point.h, context.rim.t), -spacing)[::-1]:
+            with context.ranks.together():  # each time, or the others would wait in the next fill
                 halo.fill(float(t), q, aux)
-                differs = differs or not np.array_equal(ghosts.halo, now)
+            differs = differs or ghosts.halo.tobytes() != now
         if context.ranks.maximum([differs])[0]:
             point.shorten(spacing, Limit.WAVES)
