@@ -10,6 +10,7 @@ from ..solver.options.combinations import chosen_method
 from ..solver.sharpclaw import SharpClawSolver1D
 
 _OPTION, _PREFIX = "time_integrator=", "solver."
+_PUBLIC = {name: each for name, each in DECLARED.items() if name[0] != "_"}
 # The solver writes these itself, so a value given here would be lost.
 _RESULTS = {
     "cfl": "Set solver.cfl_desired, solver.cfl_max or solver.cfl_fe.",
@@ -36,19 +37,19 @@ def split_words(words: list[str]) -> tuple[dict[str, Any], list[str]]:
 
 
 def _warn_of_near_miss(key: str) -> None:
-    known = ["time_integrator", *(_PREFIX + name for name in DECLARED)]
-    is_ours = key in DECLARED and DECLARED[key].needs >= OUR_LOOP  # stock scripts have no such key
+    known = ["time_integrator", *(_PREFIX + name for name in _PUBLIC)]
+    is_ours = key in _PUBLIC and _PUBLIC[key].needs >= OUR_LOOP  # stock scripts have no such key
     for meant in difflib.get_close_matches(_PREFIX * is_ours + key, known, n=1, cutoff=0.9):
         print(f"ssplmm_claw: {key} goes to the script. Did you mean {meant}?", file=sys.stderr)
 
 
 def _value(name: str, text: str) -> Any:
-    if name in DECLARED:
-        DECLARED[name].check(_PREFIX + name, value := DECLARED[name].from_text(text))
+    if name in _PUBLIC:
+        _PUBLIC[name].check(_PREFIX + name, value := _PUBLIC[name].from_text(text))
         return value
     if name in _RESULTS:
         raise ValueError(f"solver.{name} is a result of the run, not a setting. {_RESULTS[name]}")
-    names = {*vars(SharpClawSolver1D()), "max_steps", "all_bcs"} - set(_RESULTS)
+    names = {*vars(SharpClawSolver1D()), *_PUBLIC, "max_steps", "all_bcs"} - set(_RESULTS)
     known = sorted(each for each in names if each[0] != "_")
     if name not in known:
         choices = difflib.get_close_matches(name, known) or known

@@ -43,6 +43,8 @@ class Context:
         self.law: Law | None = None
         #: Whether our sweep gives the waves, with a law or a Fortran routine.
         self.is_compiled = False
+        #: Whether an Equation has been found alike in all directions, where a grid asks for that.
+        self.is_isotropic = False
         self.threads = 1
         self._warned: set[str] = set()
 

@@ -42,6 +42,9 @@ class Observers:
         if lacks_first_row(state):
             self._problem.attempt(solver.write_gauge_values, solution)
         is_plain = solver.compute_gauge_values is default_compute_gauge_values
+        solid = context.geometry.solid
+        if solid is not None and any(solid[*index] for index in state.grid.gauges):
+            return  # the stepper does not have the q of solid cells
         if is_plain and not any(_callbacks_of(context.options)):  # they may read gauge_data
             self._batch = Batch(self._gauges, state, context.cells)
 

@@ -1,8 +1,10 @@
 """``evolve_to_time`` over the one time loop."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from math import inf, isfinite, prod
+from operator import attrgetter
 from time import monotonic
 from typing import Any
 
@@ -28,6 +30,7 @@ from .protocols import Solution
 _NO_DT_MAX = 1e99  # PyClaw's default
 _EDITS_IN_A_ROW = 20
 _SHORT_STEP = 0.1  # of a call's length
+_limits_of = attrgetter("h_max", "cfl_max", "mean_cfl_max", "safety", "h_fixed")
 
 
 @dataclass
@@ -112,12 +115,17 @@ class Run:
         solver, cells = self.context.solver, self.context.cells
         self.problem.refresh()
         state = self.context.state
-        self.context.rim.follow(state)
-        u = cells.flat(state.q)
+        u, rim = cells.flat(state.q), self.context.rim
         f = np.empty_like(u)
-        solver.cfl.update_global_max(
-            solver.dt * self.problem.backend.rates(float(state.t), u, f)[0]
-        )
+        if self.stepper.past:  # another state must not take the place of the run's initial data
+            self.context.rim = copy(rim)
+        try:
+            self.context.rim.follow(state)
+            rate, _ = self.problem.backend.rates(float(state.t), u, f)
+        finally:
+            self.context.rim = rim
+            self.context.ghosts.forget()
+        solver.cfl.update_global_max(solver.dt * rate)
         f *= solver.dt
         return cells.shaped(f)
 
@@ -132,13 +140,7 @@ class Run:
     def _resume(self) -> None:
         """Go on from the past steps if they led to the state, else start afresh from it."""
         context, control, state = self.context, self.control, self.context.state
-        limits = (
-            control.h_max,
-            control.cfl_max,
-            control.mean_cfl_max,
-            control.safety,
-            control.h_fixed,
-        )
+        limits = _limits_of(control)
         edited, h, t, failure = True, inf, 0.0, None
         try:
             if context.restart.has_cparam_of_another(state):
@@ -157,13 +159,7 @@ class Run:
         if latest != earliest:
             raise ValueError("solution.t differs between ranks: set it to one value on all.")
         control.h_fixed = None if context.options.dt_variable else h
-        if limits != (
-            control.h_max,
-            control.cfl_max,
-            control.mean_cfl_max,
-            control.safety,
-            control.h_fixed,
-        ):
+        if limits != _limits_of(control):
             self.stepper.plan = None
         self.stepper.states.threads = context.threads
         if restart:

@@ -21,6 +21,7 @@ from .backends.choice import check_bed
 from .backends.fortran import routines
 from .backends.fortran.backend import warn_of_units
 from .backends.fortran.global_state import GlobalState
+from .backends.shaping import is_isotropic
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .errors.fractions import warn_if_fractions_drift
@@ -187,7 +188,7 @@ class _Multistep(stock.SharpClawSolver):
             self._call(state, interruptible, self._set_up_run, self._context, method)
         if self.active_backend == "clawpack" and options.kernel_language == "Fortran":
             self._globals.use_kernels(options, state, as_stock=method is None)
-        self._scheme, self._grid = Copy(reading.scheme_of(self)), grid_of(state)
+        self._scheme, self._grid = Copy(reading.scheme_of(self)), grid_of(state, options.mapped)
         self._is_set_up = True
 
     def evolve_to_time(self, solution: Any, tend: float | None = None) -> dict[str, Any]:
@@ -319,14 +320,17 @@ class _Multistep(stock.SharpClawSolver):
             self._is_set_up = was_set_up or bool(self._run.stepper.past)
 
     def _needs_set_up(self, state: State) -> bool:
-        if not self._is_set_up or self._grid != grid_of(state):
+        if not self._is_set_up or self._grid != grid_of(state, self._context.options.mapped):
             return True
         if parallel.has_other_stencil(state, self.num_ghost):
             return True
         if self._run is None and combinations.method_of(now := reading.read(self)) is None:
             # PyClaw ignores later changes to its own settings.
             return now.source is not self._context.options.source
-        return not self._scheme.equals(reading.scheme_of(self))
+        has_changed = not self._scheme.equals(reading.scheme_of(self))
+        if self._context.geometry.solid is not None:  # a rank may change its own part alone
+            return bool(self._context.ranks.maximum([has_changed])[0])
+        return has_changed
 
     def _completed(self, options: Options) -> Options:
         """With what follows from the scheme, on the solver too, as PyClaw's set-up has it."""
@@ -369,7 +373,8 @@ class _Multistep(stock.SharpClawSolver):
         self._registers = None
         check_bed(context)
         if options.mapped:
-            place_gauges(state.grid, context.ranks.size == 1)
+            place_gauges(state)
+        context.is_isotropic = is_isotropic(context)
         with context.ranks.together():
             context.geometry.check_capacity(state)
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))

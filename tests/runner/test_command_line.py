@@ -4,6 +4,8 @@ import pytest
 from clawpack.pyclaw.examples.burgers_1d import burgers_1d
 from support import python
 
+from ssplmm_claw.runner.settings import split_words
+
 SCRIPT = """
 import sys
 from clawpack import pyclaw, riemann
@@ -110,3 +112,39 @@ if __name__ == "__main__":
 """
     Path("script.py").write_text((SCRIPT % "SharpClawSolver1D").split("if __name__")[0] + sweep)
     assert "{('SSPMSV43', 0.4)}" in runner("script.py", "solver.cfl_fe=0.4").stdout
+
+
+def test_geometry_and_gauges_on_a_mapped_grid():
+    mapping = """domain.grid.mapc2p = stretch
+    domain.grid.add_gauges([[3.5]])
+    return claw"""
+    report = "    print(claw.solver.point_values, claw.solver.step_history.h_fe[0])\n"
+    script = (SCRIPT % "SharpClawSolver1D").replace("return claw", mapping)
+    Path("script.py").write_text("def stretch(x): return 2 + 2 * x" + script + report)
+    plain, mapped = (
+        runner("script.py", "solver.point_values=yes", f"solver.mapped={word}").stdout.split()[-2:]
+        for word in ("no", "yes")
+    )
+    assert mapped[0] == "True" and float(mapped[1]) == pytest.approx(2 * float(plain[1]), rel=0.01)
+    assert Path("_output/_gauges/gauge3.5.txt").read_text().startswith("0.0 0.75\n")
+
+
+def test_a_cfl_fe_counts_as_the_users_own():
+    script = (SCRIPT % "SharpClawSolver2D").replace("burgers_1D", "burgers_2D")
+    script = script.replace("[0.0], [1.0], [cells]", "[0.0, 0.0], [1.0, 8.0], [cells] * 2")
+    script = script.replace("domain.grid.x.centers", "1.0")
+    Path("script.py").write_text(script + "    print(claw.solver.step_history.h_fe[0])\n")
+    summed, own = (
+        float(runner("script.py", *words).stdout.split()[-1])
+        for words in ([], ["solver.cfl_fe=0.25"])
+    )
+    assert (summed, own) == pytest.approx((0.5 / (10 + 10 / 8), 0.25 / 10))
+
+
+@pytest.mark.parametrize("word", ["solver.cfl_f=1", "solver._has_cfl_fe=1", "solver.zzz=1"])
+def test_only_public_settings_are_offered(word, capsys):
+    with pytest.raises(ValueError, match=r"Choose from.*\bcfl_fe") as error:
+        split_words([word])
+    split_words(["solver_has_cfl_fe=1"])
+    assert "_has" not in str(error.value).partition("Choose")[2]
+    assert "solver._has" not in capsys.readouterr().err

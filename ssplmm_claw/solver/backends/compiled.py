@@ -60,9 +60,7 @@ class CompiledBackend(Backend):
         if self.reads_state:
             try:
                 ghosts.fill(context.solver, context.state)
-                context.data.update(
-                    context.state
-                )  # a boundary's callback may have changed a number
+                context.data.update(context.state)  # a boundary's callback may have changed it
             finally:  # other ranks may be waiting
                 if halo and ghosts.q.size:
                     self._fill_halo(halo, t, ghosts.q, ghosts.aux)

@@ -20,7 +20,7 @@ _NUDGE, _JUMP, _AGREEMENT = 0.05, 1e-6, 1e-3
 
 def shaped_law(law: Law, context: Context) -> Law:
     """Refuses one that cannot serve this geometry."""
-    geometry, traits, rp = context.geometry, law.traits, context.options.rp
+    geometry, traits = context.geometry, law.traits
     if not geometry.has_metric:
         return law
     setting = "solver.cross_section" if geometry.has_cross_section else "solver.mapped"
@@ -45,7 +45,7 @@ def shaped_law(law: Law, context: Context) -> Law:
             )
     if not geometry.is_curved:
         return law
-    if traits.is_isotropic or (isinstance(rp, Equation) and _is_isotropic(rp, context)):
+    if traits.is_isotropic or context.is_isotropic:
         return law._replace(reads=None, traits=traits._replace(is_isotropic=True))
     if traits.flux is None or traits.speeds is None:
         raise ValueError(
@@ -94,17 +94,28 @@ def mirror_for(context: Context, axis: int) -> Function:
     return _frames.mirroring(turned, geometry.num_dim, sorted(components))
 
 
-def _is_isotropic(equation: Equation, context: Context) -> bool:
-    """Whether its flux, or its response to a small jump, turns with its vectors. The states are
-    nudged, since a zero could hide a direction.
-    """
-    if not equation.vectors:
+def is_isotropic(context: Context) -> bool:
+    """Whether an Equation on a curved grid is alike in all directions. Collective."""
+    rp = context.options.rp
+    if not (context.geometry.is_curved and isinstance(rp, Equation) and rp.vectors):
         return False
+    if any(len(vector) < context.geometry.num_dim for vector in rp.vectors):
+        return False  # ``shaped_law`` refuses it
+    with context.ranks.together():
+        verdicts = _turns_with_vectors(rp, context)
+    any_true, any_false = context.ranks.maximum([True in verdicts, False in verdicts])
+    return bool(any_true and not any_false)
+
+
+def _turns_with_vectors(equation: Equation, context: Context) -> list[bool]:
+    """At a few cells, whether its flux or its response to a small jump does. The states are nudged,
+    since a zero could hide a direction.
+    """
     num_dim, count, random = context.geometry.num_dim, equation.num_eqn, np.random.default_rng(0)
     rotation = np.linalg.qr(random.normal(size=(num_dim, num_dim)))[0]
     rotation[-1] *= np.linalg.det(rotation) if num_dim > 1 else -rotation[-1]
     turn = np.eye(count)
-    for vector in equation.vectors:
+    for vector in equation.vectors or ():
         turn[np.ix_(*[vector[:num_dim]] * 2)] = rotation
     q, aux = samples.rows_of(context, context.cells.flat(context.state.q))
     call, verdicts = samples.plain_caller(context, zero=_NUDGE), []
@@ -126,4 +137,4 @@ def _is_isotropic(equation: Equation, context: Context) -> bool:
             miss, size = abs(turned - sum(parts)), sum(map(abs, parts))
         tolerance = 1e-9 if equation.flux else _AGREEMENT
         verdicts += [bool((miss <= tolerance * size).all())] * bool(np.isfinite(miss).all())
-    return bool(verdicts) and all(verdicts)
+    return verdicts

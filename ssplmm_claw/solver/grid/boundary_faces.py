@@ -44,9 +44,9 @@ class BoundaryFaces(NamedTuple):
 def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
     (_, axis, end, has_side), cell_map = part, ghosts.cell_map
     n, sign = geometry.num_cells[axis], 2 * end - 1
-    offset, whole, sizes = (
-        np.array(v)[:, None] for v in (geometry.offset, geometry.whole, geometry.num_cells)
-    )
+    offset, whole, sizes = np.array([geometry.offset, geometry.whole, geometry.num_cells])[
+        ..., None
+    ]
     slabs = [s for s in cell_map.slabs if s.axis == axis and (s.indices[axis].start >= 0) == end]
     box = [list(each) for each in slabs[0].indices] if slabs else [[]] * geometry.num_dim
     box[axis] = [end * (n - 1)]
@@ -73,18 +73,17 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
     swept_area = np.where(area > 0.0, area, np.inf) if geometry.has_metric else np.ones(area.shape)
     lattice: list[Any] = [np.arange(count) + 0.5 for count in geometry.whole]
     lattice[axis] = np.array([end * geometry.whole[axis] - 0.5 * sign])
+    in_f = np.ravel_multi_index(tuple(nearest), geometry.num_cells, order="F")
+    along_side = np.delete(cells, axis, 0).sum(axis=0)
     return BoundaryFaces(
         index=index,
         number=np.ravel_multi_index(tuple(index), has_side.shape),
         in_q=in_q,
         in_aux=in_aux,
         ghosts=~cell_map.locate(beyond)[0],
-        cell=np.where(
-            is_own, np.ravel_multi_index(tuple(nearest), geometry.num_cells, order="F"), -1
-        ),
+        cell=np.where(is_own, in_f, -1),
         nearest=nearest,
-        report=ghosts.reports.get((axis, end), 0)
-        + ghosts.num_eqn * np.delete(cells, axis, 0).sum(axis=0),
+        report=ghosts.reports.get((axis, end), 0) + ghosts.num_eqn * along_side,
         outward=sign / swept_area,
         normal=sign * normals[axis][:, *face],
         area=area,

@@ -24,11 +24,8 @@ class Cells:
     """
 
     def __init__(self, state: State, geometry: Geometry, ranks: Ranks) -> None:
-        self.shape, self._geometry, self._ranks = (
-            (state.num_eqn, *geometry.num_cells),
-            geometry,
-            ranks,
-        )
+        self.shape = (state.num_eqn, *geometry.num_cells)
+        self._geometry, self._ranks = geometry, ranks
         self._petsc, self._aux_shape = ranks.petsc, (state.num_aux, *geometry.num_cells)
         #: A view of the q that was last shown.
         self._flat_q = _NOTHING

@@ -105,24 +105,17 @@ class Ghosts:
         """Copy it to the stored arrays, for callbacks."""
         count, cells = self._options.num_ghost, self.cell_map.halo_cells
         padded = [n + 2 * count for n in self._geometry.num_cells]
-        for array, first, values in (
-            (self.q, 0, self.num_eqn),
-            (self.aux, self.num_eqn * cells, self._num_aux),
-        ):
-            for slab in self.cell_map.slabs:
+        fields = (self.q, 0, self.num_eqn), (self.aux, self.num_eqn * cells, self._num_aux)
+        for slab in self.cell_map.slabs:
+            stored, in_slab = [], []
+            for indices, size in zip(slab.indices, padded, strict=True):
+                start, stop = max(indices.start, -count), min(indices.stop, size - count)
+                stored.append(slice(start + count, stop + count))
+                in_slab.append(slice(start - indices.start, stop - indices.start))
+            for array, first, values in fields:
                 own = self.halo[first + values * slab.start :][: values * prod(slab.shape)]
-                kept = [
-                    range(max(r.start, -count), min(r.stop, n - count))
-                    for r, n in zip(slab.indices, padded, strict=True)
-                ]
-                here = [slice(r.start + count, r.stop + count) for r in kept]
-                there = [
-                    slice(r.start - s.start, r.stop - s.start)
-                    for r, s in zip(kept, slab.indices, strict=True)
-                ]
-                array.reshape((values, *padded), order="F")[:, *here] = own.reshape(
-                    (values, *slab.shape), order="F"
-                )[:, *there]
+                own = own.reshape((values, *slab.shape), order="F")
+                array.reshape((values, *padded), order="F")[:, *stored] = own[:, *in_slab]
 
     def fill(self, solver: Solver, state: State) -> None:
         """Store the state's cells and their ghosts in ``q`` and ``aux``."""
@@ -160,11 +153,8 @@ class Ghosts:
         self, is_outermost: list[tuple[bool, bool]], walls: list[tuple[int, ...]]
     ) -> tuple[Slab, ...]:
         """A slab goes on into a neighbouring rank's part, as far as the stored arrays do."""
-        count, sizes, is_curved = (
-            self._options.num_ghost,
-            self._geometry.num_cells,
-            self._geometry.is_curved,
-        )
+        count, sizes = self._options.num_ghost, self._geometry.num_cells
+        is_curved = self._geometry.is_curved
         self.is_computed = [
             [s.is_computed or (s.is_wall and is_curved) for s in pair] for pair in self.sides.pairs
         ]
@@ -183,9 +173,8 @@ class Ghosts:
             for end, layers in enumerate((range(-GHOST, 0), range(n, n + GHOST))):
                 if self.is_computed[axis][end] and is_outermost[axis][end]:
                     start = sum(prod(slab.shape) for slab in slabs)
-                    slabs.append(
-                        Slab(axis, start, (*box[:axis], layers, *box[axis + 1 :]), tuple(ends))
-                    )
+                    indices = (*box[:axis], layers, *box[axis + 1 :])
+                    slabs.append(Slab(axis, start, indices, tuple(ends)))
         return tuple(slabs)
 
     def _fill(self, solver: Solver, state: State) -> None:
@@ -245,9 +234,8 @@ def _conditions(
     """Of q and of aux. Unless a bed is continued as the water is, a lake does not stay at rest."""
     q = [CUSTOM if side.is_users else side.image for side in pair]
     aux = list(q)
-    for end, given in enumerate(
-        (options.aux_bc_lower, options.aux_bc_upper) if state.num_aux else ()
-    ):
+    of_aux = (options.aux_bc_lower, options.aux_bc_upper) if state.num_aux else ()
+    for end, given in enumerate(of_aux):
         if not (pair[end].is_named or (over_a_bed and CUSTOM not in (q[end], given[axis]))):
             aux[end] = given[axis]
     return Axis(q[0], q[1], 0, reflected), Axis(aux[0], aux[1])

@@ -10,17 +10,19 @@ from clawpack.pyclaw.controller import Controller
 
 from ..._gauge_points import points_of
 from ..._types import Array
+from ..protocols import State
 
 _ROUND_OFF = 1e-9  # in cells
 _NEWTON_STEPS = 30
 
 
-def place_gauges(grid: Any, is_whole: bool) -> None:
-    """``is_whole`` says that no other rank could have a point."""
+def place_gauges(state: State) -> None:
+    grid = state.grid
     points = points_of(grid)
-    if vars(grid).get("_placed", (0, grid.mapc2p)) == (len(points), grid.mapc2p) or not points:
+    if not points or vars(grid).get("_placed") == (len(points), grid.mapc2p):
         return
     grid._placed, grid.gauges[:], grid.gauge_file_names[:] = (len(points), grid.mapc2p), [], []
+    is_whole = list(grid.num_cells) == list(state.patch.num_cells_global)  # else others may have it
     for point, cell in zip(points, cells_holding(grid, points), strict=True):
         if cell is not None:
             grid.gauges.append(cell)
@@ -39,9 +41,11 @@ def _before_the_files_open(run: Any) -> Any:
 
     @wraps(run)
     def placing_gauges(self: Any) -> Any:
+        overrule = getattr(type(self.solver), "_overrule", None)
+        if overrule and not self.solver._is_set_up:  # the script runner may set ``mapped``
+            overrule(self.solver)
         if getattr(self.solver, "mapped", False) and self.solution is not None:
-            patch = self.solution.patch
-            place_gauges(patch.grid, list(patch.grid.num_cells) == list(patch.num_cells_global))
+            place_gauges(self.solution.states[0])
         return run(self)
 
     return placing_gauges

@@ -59,9 +59,9 @@ class BeforeStep:
         return self._cparam, state.problem_data, state.aux, _of_the_terms(solver)
 
 
-def grid_of(state: State) -> object:
+def grid_of(state: State, is_mapped: bool) -> object:
     sizes = state.num_eqn, state.num_aux, state.index_capa
-    return sizes, list(map(_of_an_axis, state.patch.dimensions))
+    return sizes, list(map(_of_an_axis, state.patch.dimensions)), is_mapped and state.grid.mapc2p
 
 
 def equation_of(options: Options, state: State) -> object:

@@ -18,11 +18,8 @@ class Frames:
     def __init__(self, context: Context, state: State, times: Array) -> None:
         self.times, self.count = times, 0
         self._context, self._state = context, state
-        names, self._derived, self._solid = (
-            context.traits.names,
-            context.traits.derived,
-            context.geometry.solid,
-        )
+        names, self._derived = context.traits.names, context.traits.derived
+        self._solid = context.geometry.solid
         own = state.num_eqn - context.options.num_tracers
         self.components = [*names[:own], *(f"q{k}" for k in range(len(names), own))]
         self.components += [f"tracer{k}" for k in range(context.options.num_tracers)]

@@ -114,3 +114,9 @@ def test_walls_that_do_not_face_their_axis(mapc2p, walls, method, notices):
 )
 def test_a_mapping_that_is_no_mistake(mapc2p, options, notices):
     assert not notices(*gas_on(mapc2p, **options))
+
+
+@pytest.mark.parametrize("more", [{}, VISCOUS, {"bc": WALL}], ids=["plain", "viscous", "walls"])
+@pytest.mark.parametrize("mapc2p", [polar, stretched])
+def test_a_mapping_that_is_followed_gets_no_notice(mapc2p, more, notices):
+    assert not notices(*gas_on(mapc2p, mapped=True, **more))
