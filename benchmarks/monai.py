@@ -35,9 +35,9 @@ class Tank:
         state, (x, y) = self.solution.state, domain.grid.p_centers
         state.problem_data.update(grav=GRAVITY, dry_tolerance=WET, sea_level=0.0)
         state.aux[0], state.q[0], state.q[1:] = bed, np.maximum(-bed, 0.0), 0.0
-        solver.bc_lower, solver.bc_upper = [pyclaw.BC.custom, pyclaw.BC.wall], [pyclaw.BC.wall] * 2
+        solver.all_bcs = pyclaw.BC.wall
         solver.aux_bc_lower, solver.aux_bc_upper = [pyclaw.BC.extrap] * 2, [pyclaw.BC.extrap] * 2
-        solver.user_bc_lower, solver.max_steps = self._wave_maker, 10**6
+        self._still, solver.max_steps = -bed[0, 0], 10**6
         solver.dt = solver.dt_initial = 1e-3
         self._valley = np.hypot(x - VALLEY[0], y - VALLEY[1]) < VALLEY_RADIUS
         self._gauges = tuple(
@@ -64,20 +64,17 @@ class Tank:
             run_up,
         )
 
-    def _wave_maker(
-        self, state: Any, dim: Any, t: float, qbc: Any, auxbc: Any, ghosts: int
-    ) -> None:
+    def incoming(self, t: float) -> tuple[float, float, float]:
         """A simple wave that runs into still water."""
-        still = -state.aux[0, 0, 0]
-        depth = still + np.interp(t, self._data["wave_t"], self._data["wave"])
-        velocity = 2.0 * (sqrt(GRAVITY * depth) - sqrt(GRAVITY * still))
-        qbc[0, :ghosts], qbc[1, :ghosts], qbc[2, :ghosts] = depth, depth * velocity, 0.0
+        depth = self._still + np.interp(t, self._data["wave_t"], self._data["wave"])
+        return depth, 2.0 * depth * (sqrt(GRAVITY * depth) - sqrt(GRAVITY * self._still)), 0.0
 
 
 def ours(data: Any) -> Tank:
     solver = ssplmm_claw.SharpClawSolver2D(riemann.sw_aug_2D, time_integrator="SSPMSV53")
-    solver.bounds = "positive"
-    return Tank(data, solver)
+    solver.bounds, tank = "positive", Tank(data, solver)
+    solver.bc_lower[0] = ssplmm_claw.Open(lambda x, t: tank.incoming(t))
+    return tank
 
 
 def classic(data: Any) -> Tank:
@@ -87,10 +84,15 @@ def classic(data: Any) -> Tank:
         np.maximum(state.q[0], 0.0, out=state.q[0])
         state.q[1:, state.q[0] < WET] = 0.0
 
+    def wave_maker(state: Any, dim: Any, t: float, qbc: Any, auxbc: Any, ghosts: int) -> None:
+        qbc[:, :ghosts].T[...] = tank.incoming(t)
+
     solver = pyclaw.ClawSolver2D(riemann.sw_aug_2D)
     solver.dimensional_split, solver.fwave, solver.before_step = False, True, clip
     solver.cfl_desired, solver.cfl_max = 0.45, 0.5
-    return Tank(data, solver)
+    tank = Tank(data, solver)
+    solver.bc_lower[0], solver.user_bc_lower = pyclaw.BC.custom, wave_maker
+    return tank
 
 
 def _line(name: str, seconds: float, errors: Array, run_up: float) -> str:

@@ -28,6 +28,7 @@ INFLOW = behind_shock()[:, None, None]
 
 
 def inflow(state: Any, dim: Any, t: float, qbc: Array, auxbc: Array, num_ghost: int) -> None:
+    """The same as ``Open()``, in a form that Clawpack's kernels and stock PyClaw can run too."""
     qbc[:, :num_ghost] = INFLOW
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from clawpack import pyclaw, riemann
 from matplotlib.figure import Figure
 
-import ssplmm_claw
+from ssplmm_claw import NavierStokes, Wall
 from ssplmm_claw.examples._options import example
 from ssplmm_claw.examples._script import Array, field
 from ssplmm_claw.examples._setup import SHARP, controller, first_component_plot
@@ -18,21 +18,16 @@ from ssplmm_claw.examples._setup import SHARP, controller, first_component_plot
 GAMMA, PRANDTL = 1.4, 0.73
 
 
-def symmetry(state: Any, dim: Any, t: float, qbc: Array, auxbc: Any, ghosts: int) -> None:
-    qbc[:, :, -ghosts:] = qbc[:, :, -ghosts - 1 : -2 * ghosts - 1 : -1]
-    qbc[2, :, -ghosts:] *= -1.0
-
-
 def setup(
     num_cells: int = 300, tfinal: float = 1.0, reynolds: float = 200.0, **options: Any
 ) -> Any:
     """``num_cells`` along the tube."""
-    options = {**SHARP, "diffusion": ssplmm_claw.NavierStokes(1 / reynolds, PRANDTL), **options}
+    options = {**SHARP, "diffusion": NavierStokes(1 / reynolds, PRANDTL), **options}
     axes = [(0.0, 1.0, num_cells), (0.0, 0.5, num_cells // 2)]
     claw = controller(riemann.euler_4wave_2D, axes, tfinal, **options)
     solver, state = claw.solver, claw.solution.state
-    solver.all_bcs, solver.reflect_index = pyclaw.BC.wall, [[1, 2], [1, 2]]
-    solver.bc_upper[1], solver.user_bc_upper = pyclaw.BC.custom, symmetry
+    solver.all_bcs = Wall()
+    solver.bc_upper[1] = pyclaw.BC.wall  # the plane of symmetry, along which the gas slips
     claw.setplot = setplot
     state.problem_data["gamma"] = GAMMA
     density = np.where(state.grid.p_centers[0] < 0.5, 120.0, 1.2)
