@@ -48,7 +48,8 @@ docs: .venv/ready
 gallery: .venv/ready
 	for name in advection_convergence burgers woodward_colella shallow_water shock_bubble \
 	    sedov sedov_3d brio_wu relaxation beach conical_island orders step_recursion \
-	    double_mach two_fluids flood detonation viscous_shock_tube sweep; \
+	    double_mach two_fluids flood detonation viscous_shock_tube sweep \
+	    cavity river forward_step cylinder nozzle city_flood; \
 	    do $(EXAMPLE).$$name || exit 1; done
 	$(BIN)/python tools/gallery.py
 

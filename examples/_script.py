@@ -111,12 +111,19 @@ def profile(solution: Any, values: Array, ylabel: str, title: str) -> Figure:
     return figure
 
 
+def all_centres(solution: Any) -> Any:
+    """The coordinates of the whole grid's cells, of which an MPI rank's own grid has a part."""
+    return np.meshgrid(*(axis.centers for axis in solution.patch.dimensions), indexing="ij")
+
+
 def field(solution: Any, values: Array, label: str, title: str) -> Figure:
+    """Cells whose values are masked show as grey."""
     x, y = solution.patch.dimensions[:2]
     wide = x.upper - x.lower > 2 * (y.upper - y.lower)
     figure, panel = plt.subplots(figsize=(9, 2.8) if wide else (6, 5), layout="compressed")
     image = panel.imshow(values.T, origin="lower", extent=(x.lower, x.upper, y.lower, y.upper))
     figure.colorbar(image, label=label, aspect=12 if wide else 20, pad=0.02)
+    panel.set_facecolor("0.6")
     panel.set(xlabel="$x$", ylabel="$y$", title=f"{title}, $t = {solution.t:g}$")
     return figure
 

@@ -8,7 +8,18 @@ import numpy as np
 import pytest
 import xarray
 
-from ssplmm_claw.examples import detonation, shock_bubble, step_recursion
+from ssplmm_claw import record
+from ssplmm_claw.examples import (
+    cavity,
+    city_flood,
+    cylinder,
+    detonation,
+    forward_step,
+    nozzle,
+    river,
+    shock_bubble,
+    step_recursion,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 
@@ -38,6 +49,10 @@ def run(monkeypatch, capsys):
         ("viscous_shock_tube", ["num_cells=20"]),
         ("two_fluids", ["num_cells=50"]),
         ("brio_wu", ["num_cells=50", "checkpoint=saved"]),
+        ("forward_step", ["num_cells=10", "tfinal=0.5"]),
+        ("cylinder", ["num_cells=8", "tfinal=1"]),
+        ("nozzle", ["num_cells=30", "tfinal=5"]),
+        ("cavity", ["num_cells=8", "tfinal=0.2", "mach=0.5"]),
     ],
 )
 def test_report_and_pictures(run, name, options):
@@ -56,6 +71,8 @@ def test_report_and_pictures(run, name, options):
         "beach num_cells=200",
         "conical_island num_cells=24",
         "flood num_cells=16",
+        "city_flood num_cells=15 tfinal=20",
+        "river num_cells=20",
         "relaxation num_cells=20 rate=100",
     ],
 )
@@ -150,3 +167,51 @@ def test_the_detonation_has_the_exact_speed():
     q = claw.solution.q
     assert detonation.front_speed(claw.solution, q) == pytest.approx(6.8095, rel=1e-3)
     assert q[3].min() >= 0 and (q[3] / q[0]).max() <= 1 + 1e-11
+
+
+def finished(example, *arguments, **options):
+    (claw := example.setup(*arguments, **options)).run()
+    return claw.solution, claw.solution.q
+
+
+def test_the_cavity_has_the_velocities_of_ghia_ghia_and_shin():
+    solution, q = finished(cavity, 24, 10.0, mach=0.2)
+    assert cavity.distance_from_ghia(solution, q) < 0.015
+    assert q[0].mean() == pytest.approx(1.0, abs=1e-11)
+
+
+def test_the_nozzle_has_the_exact_pressure():
+    solution, q = finished(nozzle, 60)
+    errors = nozzle.mach_and_pressure(q) - nozzle.exact(solution.state.grid.x.centers)
+    assert abs(errors[1]).mean() < 3e-3
+
+
+@pytest.mark.parametrize("mach", [3.0, 8.0])
+def test_the_bow_shock_stands_near_billigs_distance(mach):
+    solution, q = finished(cylinder, 20, 15.0, mach)
+    assert cylinder.stand_off(solution, q) == pytest.approx(cylinder.billig(mach), rel=0.1)
+    pitot = (1.2 * mach**2) ** 3.5 * (6 / (7 * mach**2 - 1)) ** 2.5 / (1.4 * mach**2)  # Rayleigh's
+    assert 0.4 * q[3, 0, 20] == pytest.approx(pitot, rel=0.02)
+
+
+def test_the_shock_stands_ahead_of_the_step():
+    solution, q = finished(forward_step, 20)
+    shocked = solution.state.grid.x.centers[q[0, :, 0] > 3.4]
+    assert (shocked[0], shocked[-1]) == pytest.approx((0.31, 0.575), abs=0.04)
+
+
+def test_the_river_delays_and_lowers_the_flood_and_passes_all_of_it():
+    claw, times = river.setup(50), np.linspace(0, 30 * river.HOUR, 301)
+    discharge = record(claw.solver, claw.solution, times).discharge_x[60:, -1]
+    outflow = discharge * river.width(river.LENGTH)
+    inflow = np.array([river.hydrograph(t) for t in times[60:]])
+    assert outflow.values.sum() == pytest.approx(inflow.sum(), rel=0.01)
+    assert outflow.max() < 0.7 * inflow.max() and outflow.values.argmax() > inflow.argmax() + 20
+
+
+def test_the_streets_hold_all_that_came_through_the_breach():
+    solution, q = finished(city_flood, 30, 60.0)
+    grid = solution.state.grid
+    assert q[0].sum() * np.prod(grid.delta) == pytest.approx(80 * 45, rel=1e-4)
+    assert not q[:, city_flood.buildings(grid.p_centers)].any()
+    assert q[0, grid.x.centers > 70].max() > 0.1
