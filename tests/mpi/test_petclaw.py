@@ -13,6 +13,7 @@ from ssplmm_claw.examples import burgers
 pytestmark = pytest.mark.mpi
 
 SCENARIOS = Path(__file__).with_name("scenarios.py")
+SHAPES = SCENARIOS.with_name("sides_and_shapes.py")
 
 
 def launch(ranks, *arguments, cwd=None, **variables):
@@ -25,8 +26,8 @@ def launch(ranks, *arguments, cwd=None, **variables):
     return result
 
 
-def outcomes(ranks, *arguments):
-    launch(ranks, SCENARIOS, *arguments)
+def outcomes(ranks, *arguments, script=SCENARIOS):
+    launch(ranks, script, *arguments)
     return [json.loads(Path(f"rank{rank}.json").read_text()) for rank in range(ranks)]
 
 
@@ -157,3 +158,47 @@ def test_ranks_that_compile_at_once(tmp_path):
     assert "compiling" not in warm.stderr
     assert "1609 steps" in cold.stdout
     assert "1609 steps" in warm.stdout
+
+
+def test_sides_and_shapes_match_the_serial_run():
+    def results(ranks):
+        launch(ranks, SHAPES, "results")
+        return dict(np.load("results.npz"))
+
+    serial = results(1)
+    for parallel in map(results, (2, 4)):
+        for name, expected in serial.items():
+            np.testing.assert_array_equal(parallel[name], expected, err_msg=name)
+    for form in ("global", "local"):
+        np.testing.assert_array_equal(serial[f"solid {form}"], serial["solid function"])
+
+
+def test_sides_and_shapes_resume_on_any_number_of_ranks(tmp_path):
+    def final(folder, *counts):
+        folder.mkdir()
+        for ranks in counts:
+            launch(ranks, SHAPES, "resumed", cwd=folder)
+        return {name: np.load(folder / name)["q"] for name in ("river", "solid local", "ring")}
+
+    np.testing.assert_equal(final(tmp_path / "several", 4, 2, 1), final(tmp_path / "one", 1, 1, 1))
+
+
+def test_a_side_or_a_shape_that_fails_on_one_rank_fails_on_all():
+    reports = outcomes(4, "failures", script=SHAPES)
+    for name, message in {
+        "NaN": "The state of Open is NaN",
+        "NaN at rest": "The state of Open is NaN",
+        "start": "mine",
+        "total": "division by zero",
+        "withdrawal": "Discharge is to withdraw 100",
+        "fold": "folds the grid",
+    }.items():
+        assert all(message in report[name][0] for report in reports), name
+        assert len({report[name][1] for report in reports}) == 1
+
+
+def test_one_rank_records_each_gauge_of_a_mapped_grid():
+    (names,), shares = (outcomes(ranks, "gauges", script=SHAPES) for ranks in (1, 4))
+    assert len(names) == 4 and sorted(sum(shares, [])) == sorted(names)
+    for name in names:
+        assert Path("on4/_gauges", name).read_text() == Path("on1/_gauges", name).read_text()
