@@ -1,6 +1,7 @@
 """What a run has changed on its solver goes on after a checkpoint."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -119,6 +120,25 @@ def test_a_change_that_a_file_cannot_hold_is_reported():
     solver.reflect_index = [slice(0, 0)]
     with pytest.warns(RuntimeWarning, match="solver.reflect_index.*Set it again"):
         resumed(solver, solution, lambda: burgers(bc=WALL, reflect_index=[0]))
+
+
+def test_a_cfl_fe_from_a_file_of_version_1_bounds_each_axis():
+    """It was saved at t = 0.1, before the summed rate, by a run of ``pond`` that had set cfl_fe at
+    t = 0.05. The numbers are from that run. Never write it anew.
+    """
+    solver, solution = pond()
+    solver.load_checkpoint(solution, Path(__file__).with_name("version_1_in_2d.checkpoint"))
+    solver.evolve_to_time(solution, 0.3)
+    assert (solver.cfl_fe, len(solver.step_history)) == (0.2, 42)
+    assert solution.q[0, 0, 0] == pytest.approx(1.076787820132577, rel=1e-12)
+
+
+def test_a_cfl_fe_that_the_run_has_set_to_its_default_counts_as_set():
+    solver, solution = pond()
+    solver.evolve_to_time(solution, 0.05)
+    solver.cfl_fe = solver.cfl_fe
+    solver.evolve_to_time(solution, 0.1)
+    assert_go_on_alike((solver, solution), resumed(solver, solution, pond))
 
 
 def test_a_gas_may_be_spelt_as_in_the_first_files(monkeypatch):

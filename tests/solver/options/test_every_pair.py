@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 import pytest
 from clawpack import pyclaw
-from support import TVD, assert_within_ssp_bound, problem, sine
+from support import TVD, assert_within_ssp_bound, means, problem, sine
 
-from ssplmm_claw import StepError
+from ssplmm_claw import Discharge, Level, Open, StepError
 
 METHODS = [f"SSPMSV{n}" for n in (32, 42, 43, 53, 63, 54, 84, 75, 125, 155)]
 METHODS += ["SSP33", "SSP104"]
@@ -31,6 +31,18 @@ def tide(solver, state):
 
 def sudden_limit(solver, state):
     return 0.003 if state.t < 0.1 else 0.002
+
+
+def stretch(x):
+    return x + 0.1 * sine(x)
+
+
+def bulge(x):
+    return 1 + 2 * x * (1 - x)
+
+
+def watch(solver, state):
+    solver.status.setdefault("seen", []).append(state.t)
 
 
 OPTIONS = {
@@ -54,6 +66,14 @@ OPTIONS = {
     "conditions": {"check_lmm_cond": True},
     "before_step": {"before_step": tide},
     "custom": {"bc_lower": [pyclaw.BC.custom], "user_bc_lower": still_water},
+    "discharge": {"bc_lower": [Discharge(lambda t: t**2)]},
+    "level": {"bc_upper": [Level(lambda t: 1 + t**2)]},
+    "open": {"bc_lower": [Open((lambda t: 1 + t**2, 0.0))]},
+    "solid": {"solid": lambda x: abs(x[0] - 0.12) < 0.02},
+    "cross_section": {"cross_section": lambda x: bulge(x[0])},
+    "mapped": {"mapped": True},
+    "point_values": {"point_values": True},
+    "after_step": {"after_step": watch},
 }
 #: What a row has set with and without its option.
 SETTINGS = {
@@ -61,6 +81,13 @@ SETTINGS = {
     "fixed": {"dt_initial": 1e-4, "dt": 1e-4},
     "conditions": {"dt_fe_limit": sudden_limit},
     "custom": {"bc": pyclaw.BC.extrap},
+    **dict.fromkeys(("discharge", "level", "open"), {"bc": pyclaw.BC.wall}),
+}
+NODES = np.linspace(0, 1, 65)
+#: The cells' volumes, but for a factor, where an option changes them.
+VOLUMES = {
+    "cross_section": means(bulge, NODES[1:] - 1 / 128),
+    "mapped": np.diff(stretch(NODES)),
 }
 
 
@@ -101,11 +128,20 @@ def run(name, option, is_on=True):
     # HLLC differs from HLL only in a shear.
     law = ("shallow_hlle_2D", (64, 1)) if option == "hllc" else ("shallow_roe_with_efix_1D", 64)
     solver, solution = problem(*law, hump, **options)
+    if "mapped" in options:
+        solution.grid.mapc2p = stretch
     start = solution.q.copy()
     for t in np.linspace(0, 0.2, 2 if name == REFERENCE else 24)[1:]:
         solver.evolve_to_time(solution, t)
     assert solution.t == 0.2
-    assert option == "custom" or solution.q[0].sum() == pytest.approx(start[0].sum(), rel=1e-13)
+    if "bc" not in options:
+        volumes = VOLUMES.get(option, 1.0) if is_on else 1.0
+        assert (volumes * solution.q[0]).sum() == pytest.approx(
+            (volumes * start[0]).sum(), rel=1e-13
+        )
+    if "after_step" in options:
+        seen = solver.status["seen"]
+        assert seen[-1] == 0.2 and min(np.diff(seen)) > 0 and len(seen) >= len(solver.step_history)
     return solver.step_history, start, solution.q
 
 
@@ -134,6 +170,8 @@ def test_a_method_with_an_option(name, option):
         # In 1D, the dye is a fixed function of the volume of water to its left.
         carried = np.interp(volume_left_of(q), volume_left_of(start), start[2] / start[0])
         assert abs(q[2] / q[0] - carried).max() < 0.2 * abs(start[2] / start[0] - carried).max()
+    elif option == "after_step":
+        assert not change_by(option, name).any()
     elif option != "plain":
         # Most of the error in time cancels between two runs of one method.
         expected = change_by(option, REFERENCE)
