@@ -15,11 +15,11 @@ WALL, EXTRAP = pyclaw.BC.wall, pyclaw.BC.extrap
 ROUGH = np.linspace(0.1, 0.9, 48).reshape(8, 6)
 
 
-def pond(**options):
+def pond(cells=(8, 6), **options):
     def initial(x, y):
         return [1 + 0.2 * sine(x), 0.3 * y, 0.2 * x]
 
-    return problem("shallow_roe_with_efix_2D", (8, 6), initial, bc=WALL, **options)
+    return problem("shallow_roe_with_efix_2D", cells, initial, bc=WALL, **options)
 
 
 def resumed(solver, solution, make):
@@ -126,7 +126,7 @@ def test_a_cfl_fe_from_a_file_of_version_1_bounds_each_axis():
     """It was saved at t = 0.1, before the summed rate, by a run of ``pond`` that had set cfl_fe at
     t = 0.05. The numbers are from that run. Never write it anew.
     """
-    solver, solution = pond()
+    solver, solution = pond((8, 4))
     solver.load_checkpoint(solution, Path(__file__).with_name("version_1_in_2d.checkpoint"))
     solver.evolve_to_time(solution, 0.3)
     assert (solver.cfl_fe, len(solver.step_history)) == (0.2, 42)
