@@ -15,12 +15,13 @@ from .report import at_least
 
 TARGET = 1e-7
 _MP5 = {"time_integrator": "SSPMSV53", "reconstruction": "mp5", "flux": "hllc"}
-_STOCK = {"stock": True, "time_integrator": "SSP104"}
+# At its default CFL number of 2.45, stock's error stops falling at 160² cells.
+_STOCK = {"stock": True, "time_integrator": "SSP104", "cfl_desired": 2.0, "cfl_max": 2.1}
 #: The first is set against the best of the others. Each has its settings, and its cells on a side.
 CONTENDERS: dict[str, tuple[dict[str, Any], tuple[int, ...]]] = {
     "point_values": ({**_MP5, "point_values": True}, (80, 160, 240, 320)),
     "without point_values": (_MP5, (80, 160, 320, 640)),
-    "stock SharpClaw": (_STOCK, (80, 160, 240, 360)),
+    "stock SharpClaw, CFL 2": (_STOCK, (80, 160, 240, 360)),
     # Split, as is its default, Classic has order 1 on this flow.
     "Classic, unsplit": ({"stock": "unsplit"}, (80, 160, 320, 480)),
 }
