@@ -62,6 +62,17 @@ def river(total=lambda t: 0.1 + t, far=None, depth=0.15, **settings):
     return claw
 
 
+def channel():
+    """In 1D a side has one face, which most ranks lack."""
+    sides = {"bc_lower": [Discharge(0.3)], "bc_upper": [Level(0.25)]}
+    axes, settings = [(0.0, 1.0, 32)], SHARP | sides | {"cross_section": lambda x: 1 + x[0]}
+    claw = controller(riemann.sw_aug_1D, axes, 0.1, 1, use_petsc=SIZE > 1, **settings)
+    state = claw.solution.state
+    state.problem_data.update(grav=9.81, dry_tolerance=1e-3)
+    state.aux[0], state.q[0], state.q[1] = -0.1 * state.grid.x.centers, 0.3, 0.0
+    return claw
+
+
 def corner(x):
     """With four ranks, all of the first is solid."""
     return ((x[0] < 0.5) & (x[1] < 0.5)) | ((abs(x[0] - 0.75) < 0.1) & (abs(x[1] - 0.53) < 0.03))
@@ -120,6 +131,7 @@ def sound_in_a_local_wind():
 
 
 CASES = {
+    "channel": channel,
     "river": river,
     "river after a rest": partial(river, lambda t: float(t > 0.05), WALL, depth=0.0),
     "river round a pier": partial(river, solid=lambda x: np.hypot(x[0] - 0.1, x[1] - 0.5) < 0.12),

@@ -48,8 +48,9 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
         ..., None
     ]
     slabs = [s for s in cell_map.slabs if s.axis == axis and (s.indices[axis].start >= 0) == end]
-    box = [list(each) for each in slabs[0].indices] if slabs else [[]] * geometry.num_dim
-    box[axis] = [end * (n - 1)]
+    box: list[Any] = [[]] * geometry.num_dim  # unless this rank reaches that side
+    for slab in slabs:
+        box = [*slab.indices[:axis], [end * (n - 1)], *slab.indices[axis + 1 :]]
     cells = np.array(np.meshgrid(*box, indexing="ij"), dtype=np.intp).reshape(len(box), -1)
     index = (cells + offset) % whole
     is_fluid = geometry.all_solid is None or ~geometry.all_solid[*index]
