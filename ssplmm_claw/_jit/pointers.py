@@ -159,6 +159,20 @@ def no_overlap(_: Any) -> Any:
     return types.void(), build
 
 
+@intrinsic
+def prefetch(_: Any, pointer: Any) -> Any:
+    """Start to bring this place into the cache. Any address will do, since nothing is read."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address, number = builder.bitcast(arguments[0], cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, number(0), number(2), number(1)])
+        return context.get_dummy_value()
+
+    return types.void(pointer), build
+
+
 def _reinterpreted(name: str, given: Any, result: Any) -> Any:
     def convert(_: Any, value: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -10,7 +10,7 @@ from .._jit.pointers import Pointer, at, call, no_overlap, read, read_like, writ
 from .._types import Function
 from . import rows
 from .ghost_cells import CellMap
-from .rows import GHOST, ROW, Layout
+from .rows import GHOST, ROW, Layout, fetch_ahead
 from .tables import Table
 
 #: ``Arrays.geometry`` begins with the three inverse widths.
@@ -109,6 +109,8 @@ def load_row(
     source = at(_found(arrays.q, arrays.halo, start.in_q, num_eqn), (first + begin) * step)
     call(loader.copy_q, (source, step, at(cells, begin), end - begin))
     _flip(at(cells, begin), start.flips, end - begin)
+    if step == num_eqn:
+        fetch_ahead(at(source, n * num_eqn), (end - begin) * num_eqn)
     if num_aux:
         step = num_aux * abs(second.in_aux - start.in_aux)
         source = at(_found(arrays.aux, halo_aux, start.in_aux, num_aux), (first + begin) * step)
@@ -129,6 +131,7 @@ def load_row(
         source = at(arrays.geometry, WIDTHS + (number * loader.num_geometry + k) * (n + 2 * GHOST))
         for i in range(lanes):
             media[(num_aux + k) * ROW + i] = source[tile.first + i]
+        fetch_ahead(at(source, loader.num_geometry * (n + 2 * GHOST) + tile.first), lanes)
 
 
 def _place(places: Pointer, index: int) -> Place:

@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 from numba.core.codegen import get_host_cpu_features
 
-from .._jit.pointers import REALS, Pointer, bits_of, from_bits
+from .._jit.pointers import REALS, Pointer, at, bits_of, from_bits, prefetch
 from .._types import Array
 
 GHOST = 3
@@ -23,6 +23,7 @@ ROW = TILE + 2 + 3 * LANES
 #: For a function that a kernel does not have. Numba prunes the branches that would call it.
 ABSENT: Any = None
 
+_LINE = 8  # values in a cache line
 _INT = types.intp
 #: ``(source, distance between its cells, cells, n)``
 LOAD = (REALS, _INT, REALS, _INT)
@@ -72,6 +73,12 @@ def largest(values: Pointer, n: int) -> float:
     for i in range(n):
         most = max(most, bits_of(abs(values[i])))
     return from_bits(most)
+
+
+def fetch_ahead(values: Pointer, n: int) -> None:
+    """A large grid lies outside the cache. Rows that are asked for early arrive during the work."""
+    for line in range((n + _LINE - 1) // _LINE):
+        prefetch(at(values, line * _LINE))
 
 
 def aligned(size: int) -> Array:

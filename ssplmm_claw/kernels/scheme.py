@@ -138,7 +138,8 @@ class Scheme:
                 loop = shapes.stencil_loop(shape, layout, axis, self._block)
                 stencils = address_of(loop, rows.STENCILS)
             sides = reports.get((axis, 0), 0), reports.get((axis, 1), 0)
-            return sweep.Direction(faces, stencils, table.add(edges), len(edges), *sides)
+            only_at = 0 if shape.turning else layout.values
+            return sweep.Direction(faces, stencils, only_at, table.add(edges), len(edges), *sides)
 
         order = route is not self._routes[0], route is not self._routes[-1]
         work = Work(route.along != 0, route.across != 0, *order, axes[0] == 0)
@@ -151,6 +152,7 @@ class Scheme:
             block=self._block,
             dry=self._parameters.place_of("dry_depth_"),
             fluid=layout.values if shape.has_kinds else -1,
+            is_line=shape.num_dim == 1 and self._law is not None,
         )
         return table.headed_by(head)
 

@@ -3,6 +3,7 @@
 The sweep keeps its edges and fluxes from row to row. Where the last eight rows hold the same bits,
 in all their values, those that it has are the ones that it would compute. So they are where all
 eight are dry, or solid. Skipping such lanes changes no bit of f or of the CFL number.
+In 1D, a tile whose cells are all alike needs just one flux.
 
 A *mask* has a bit for each chunk of lanes.
 """
@@ -29,6 +30,20 @@ def changes(row: Pointer, before: Pointer, values: int, cells: int, dry: float, 
         active &= _exceeding(kinds, kinds_before, cells, 0.0)
         walls = _differing(kinds, kinds_before, min(values, 1), cells)
     return walls | (active and active & _differing(row, before, values, cells))
+
+
+def is_uniform(row: Pointer, values: int, cells: int) -> bool:
+    """Whether all cells of a row hold the same bits. Then so do all its fluxes."""
+    return row[0] == row[cells - 1] and not _differing(at(row, 1), row, values, cells - 1)
+
+
+def all_fluid(rows: tuple[Pointer, ...], fluid: int, lanes: int) -> bool:
+    """Of whole chunks. Such stencils need no mirror."""
+    found = (1 << CHUNK) - 1
+    for row in rows:
+        for start in range(0, lanes, CHUNK):
+            found &= beyond(at(row, fluid * ROW + start), 0.0, CHUNK)
+    return found == (1 << CHUNK) - 1
 
 
 def _exceeding(row: Pointer, before: Pointer, cells: int, level: float) -> int:

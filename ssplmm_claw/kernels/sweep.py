@@ -16,8 +16,8 @@ from .._jit.pointers import Pointer, at, blocks_like, call, read_like
 from .._jit.tuples import greater
 from .loading import Arrays, load_row
 from .passes import BOX, PASS, Box, Pass, Tile, tile_of
-from .rows import GHOST, LANES, ROW, count_of, largest
-from .skipping import UNKNOWN, any_of, changes, next_run
+from .rows import GHOST, LANES, ROW, count_of, fetch_ahead, largest
+from .skipping import CHUNK, UNKNOWN, all_fluid, any_of, changes, is_uniform, next_run
 
 
 class Direction(NamedTuple):
@@ -27,6 +27,8 @@ class Direction(NamedTuple):
     #: stencils, if geometry changes them.
     faces: int = 0
     stencils: int = 0
+    #: If it does so only at solid cells: the value that tells those, and else 0.
+    only_at: int = 0
     #: Where the kernels for the edges are listed: each one's address, and the value it starts at.
     edges: int = 0
     num_edges: int = 0
@@ -49,6 +51,8 @@ class Sweep(NamedTuple):
     dry: int = 0
     #: Which of a cell's values says whether it is fluid, or -1.
     fluid: int = 0
+    #: Whether the grid is one row, for a law that is ours.
+    is_line: int = 0
 
 
 class Tallies(NamedTuple):
@@ -142,6 +146,8 @@ def _sweep_tile(
                 recent = recent[1:] + (changed,)
 
         busy, effort = any_of(recent), lanes // _IDLE_SHARE
+        is_level = this.is_line and lanes > CHUNK and is_uniform(row, values, lanes + 4)
+        busy = 1 if is_level else busy
         start, end = next_run(busy, 0, lanes)
         while start < end:
             run, effort = Run(start, end - start, table, arrays.given), effort + end - start
@@ -153,6 +159,9 @@ def _sweep_tile(
                 _along(this, scratch, row, end == lanes, run)
             start, end = next_run(busy, end, lanes)
 
+        if is_level:
+            _spread(tallies.along, 1, lanes)
+            _spread(scratch.flux_along, 1 + 2 * grid.loader.num_eqn, lanes)
         if inside:
             fluxes = scratch.flux_along, at(below, 1), at(above, 1)
             _store(this, arrays, (at(row, GHOST),) + fluxes, tallies.checks, tile, j, plane)
@@ -194,7 +203,7 @@ def _across(
 
 def _edges(way: Direction, cells: Any, seen: Any, low: Pointer, high: Pointer, run: Run) -> None:
     _, n, table, given = run
-    if way.stencils:
+    if way.stencils and not (way.only_at and all_fluid(cells, way.only_at, n)):
         call(way.stencils, cells + (seen[0], n))
         cells = seen
     for number in range(way.num_edges):
@@ -212,6 +221,9 @@ def _store(
     results = at(arrays.f, cell * this.grid.loader.num_eqn), at(arrays.sums, cell)
     scale = arrays.geometry[axes.cells], arrays.geometry[axes.rows]
     call(this.store, rows + results + (strides.cells, tallies, tile.width, scale, arrays.given))
+    if this.across.faces:
+        values = this.grid.loader.num_eqn
+        fetch_ahead(at(arrays.f, (cell + strides.rows) * values), tile.width * values)
 
 
 def _report(this: Sweep, halo: Pointer, fluxes: Any, tile: Tile, row: int) -> None:
@@ -226,6 +238,14 @@ def _report(this: Sweep, halo: Pointer, fluxes: Any, tile: Tile, row: int) -> No
     ):
         for i in range(faces * values if place else 0):
             halo[place + first * values + i] = flux[(1 + i % values) * ROW + i // values]
+
+
+def _spread(rows: Pointer, count: int, lanes: int) -> None:
+    """Each row's first value, to all its lanes."""
+    for k in range(count):
+        first = rows[k * ROW]
+        for i in range(lanes):
+            rows[k * ROW + i] = first
 
 
 def _shifted(rows: Any, lanes: int) -> Any:

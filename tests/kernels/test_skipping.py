@@ -98,3 +98,22 @@ def test_moving_borders_between_threads_change_no_bit():
         return claw.solution.q, claw.solver.step_history.h
 
     assert_threads_change_no_bit(run)
+
+
+@pytest.mark.parametrize("name", ["euler_with_efix_1D", "sw_aug_1D"])
+def test_level_tiles_in_1d_change_no_bit(monkeypatch, name):
+    """A fast state in one tile must not linger in the next one's speeds."""
+
+    def run():
+        def initial(x):
+            q = [1 + (x < 0.3), 0.5 * (x < 0.55), 3 + 9 * (abs(x - 0.1) < 0.01)]
+            return q[: 2 + ("euler" in name)]
+
+        solver, solution = problem(name, 2000, initial, num_aux=1, bounds="positive")
+        solution.aux[0] = 0.1 * (solution.grid.x.centers > 0.8)
+        solver.evolve_to_time(solution, 0.01)
+        return solution.q, solver.step_history.h_fe
+
+    skipped = run()
+    monkeypatch.setattr(sweep, "is_uniform", lambda row, values, cells: False)
+    np.testing.assert_equal(skipped, run())
