@@ -59,6 +59,7 @@ def river(cells=(20, 12), **settings):
         (lambda: tube(Open(1.0)), "must be a tuple"),
         (lambda: tube(Pressure(-1)), "pressure of Pressure must be a positive"),
         (lambda: tube(Reservoir(pressure=1, density=lambda t: 0)), "density of Reservoir"),
+        (lambda: channel(Discharge(lambda x, t: 1)), "function of t alone"),
         (lambda: channel(Discharge("3")), "total of Discharge"),
         (lambda: channel(Level(lambda t: np.nan)), "surface of Level must be a finite"),
         (lambda: channel(Level(1, tracers=[0.5])), "needs 0 concentrations"),

@@ -151,3 +151,22 @@ def test_withdrawing_more_than_there_is_loses_nothing():
         solver.evolve_to_time(solution, 100.0)
     assert solution.t > 10
     assert 0.5 * solution.q[0].sum() == pytest.approx(10 - 0.3 * solution.t, rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rough_survey_does_not_dam_an_outfall(seed):
+    def bed(x):
+        return (
+            -0.001 * x
+            + np.random.default_rng(seed).uniform(-0.01, 0.01, x.shape)
+            + 0.01 * (x > 495)
+        )
+
+    sides = [(Discharge(1.0), Outfall())]
+    q = after(8000.0, *water([0, 500], 100, bed, lambda x: (1.0, 1.0), sides, manning=0.03))
+    assert q[0] == pytest.approx((0.03 / np.sqrt(0.001)) ** 0.6, rel=0.1)
+
+
+def test_an_outfall_on_level_rough_ground_warns():
+    with pytest.warns(RuntimeWarning, match="does not fall towards an Outfall"):
+        after(1.0, *water([0, 10], 20, flat, lake(flat, 1), [(WALL, Outfall())], manning=0.03))

@@ -6,6 +6,7 @@ three cells next to a face, from the outermost inwards, and ``numbers`` is what 
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from inspect import signature
 from math import isfinite
 from numbers import Real
 from typing import Any, ClassVar, NamedTuple, Protocol
@@ -72,9 +73,11 @@ class Faces(Protocol):
     initial: Array
     roughness: Array
     spacing: Array
-    #: Of the three cells next to each face: q[0] at the start, and the bed.
+    #: From each face inwards: three cells' q[0] at the start, and many cells' bed. After
+    #: ``reach`` steps, the beds repeat the last.
     depths: Array
     beds: Array
+    reach: Array
     t_initial: float
 
 
@@ -137,6 +140,8 @@ class Side:
         for entry in given if isinstance(given, tuple) and is_tuple else [given]:
             if not callable(entry):
                 self._checked(name, entry, is_positive)
+            elif not (entry is given and name == "state") and not _takes_one_argument(entry):
+                raise ValueError(f"{self._called(name)} may be a function of t alone: {entry!r}.")
 
     def _number(self, name: str, t: float, is_positive: bool = False) -> float:
         given = getattr(self, name)
@@ -160,6 +165,14 @@ class Side:
 
     def _called(self, name: str) -> str:
         return f"The {name} of {type(self).__name__}"
+
+
+def _takes_one_argument(function: Function) -> bool:
+    try:
+        signature(function).bind(0.0)
+    except (TypeError, ValueError) as error:
+        return isinstance(error, ValueError)  # it has no signature to tell by
+    return True
 
 
 class Inlet(Side):

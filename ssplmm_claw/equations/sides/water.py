@@ -1,9 +1,12 @@
 """The sides for shallow water. ``u`` is the outward velocity, and ``c`` is √(g h)."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf, sqrt
 from typing import Any
+
+import numpy as np
 
 from ..._jit.tuples import Vector, dot, minus, plus, plus_at, scaled
 from ..._types import Array
@@ -12,6 +15,7 @@ from ..water import velocity_of
 from .side import Face, Faces, Inlet, Number, Physics, SideError, carried
 
 _MOST_ITERATIONS = 60
+_SMOOTH = 0.5  # the most by which a slope may vary over the last cells, as a share of itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,32 +135,50 @@ class Outfall(Inlet):
     fluid, sets_flux = Fluid.WATER, True
 
     def _ghost(self, physics: Physics, axis: int) -> Function:
-        (inner, ghost), beds = _cell_and_ghost(physics), _beds(physics)
+        """The note is the rise of the bed."""
+        inner, ghost = _cell_and_ghost(physics)
 
         def of_outfall(q: Any, aux: Any, face: Face, numbers: Vector, p: Any) -> Any:
-            (h, u, _, _), (bed, _, third) = inner(q, aux, face), beds(aux)
-            return ghost(q, aux, face, h, abs(u), min(0.5 * (bed - third), 0.0))
+            h, u, _, _ = inner(q, aux, face)
+            return ghost(q, aux, face, h, abs(u), face.note)
 
         return of_outfall
+
+    def _start(self, faces: Faces) -> None:
+        """The slope is that of the last cells where they agree on it. On rough ground they do not,
+        and a slope of zero would dam the river: there it is fitted to a longer reach.
+        """
+        super()._start(faces)
+        rises = -np.diff(faces.beds[:5], axis=0)
+        is_smooth = np.ptp(rises, axis=0) <= _SMOOTH * np.abs(rises).min(axis=0)
+        steps = np.arange(len(faces.beds))[:, None]
+        offsets = (0.5 * faces.reach - steps) * (steps <= faces.reach)
+        fitted = (offsets * (faces.beds - faces.beds[0])).sum(axis=0) / (offsets**2).sum(
+            axis=0
+        ).clip(0.5)
+        faces.note[...] = np.where(is_smooth, rises[0], fitted).clip(max=0.0)
+        if faces.roughness.any() and not faces.note.any():
+            warnings.warn(
+                "The bed does not fall towards an Outfall, so friction makes the water back up "
+                "without end. For a free overfall, use a Level below the bed.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
 
     def _outflow(self, physics: Physics) -> Function:
         return lambda q, aux, face, numbers, p: max(face.outward * face.swept[0], 0.0)
 
 
-def _beds(physics: Physics) -> Function:
-    if physics.traits.has_bed:
-        return lambda aux: (aux[0][0], aux[1][0], aux[2][0])
-    return lambda aux: (0.0, 0.0, 0.0)
-
-
 def _cell_and_ghost(physics: Physics) -> tuple[Function, Function]:
-    end, others, beds = 1 + physics.num_dim, carried(physics), _beds(physics)
+    end, others, has_bed = 1 + physics.num_dim, carried(physics), physics.traits.has_bed
 
     def inner(q: Any, aux: Any, face: Face) -> Vector:
         """h, u, the bed, and how the bed is to rise from one ghost cell to the next: as far as both
         it and the surface do. So a lake stays at rest, and a river runs on.
         """
-        (a, b, c), h = beds(aux), q[0][0]
+        h, a, b, c = q[0][0], 0.0, 0.0, 0.0
+        if has_bed:
+            a, b, c = aux[0][0], aux[1][0], aux[2][0]
         rises = a - b, b - c, (a - b) + (h - q[1][0]), (b - c) + (q[1][0] - q[2][0])
         rise = max(min(rises), min(max(rises), 0.0)) if min(h, q[1][0], q[2][0]) > 0.0 else 0.0
         return max(h, 0.0), dot(velocity_of(q[0][:end]), face.normal), a, rise

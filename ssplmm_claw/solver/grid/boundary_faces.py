@@ -10,6 +10,8 @@ from .geometry_rows import metric_of
 from .ghosts import Ghosts
 from .sides import Part
 
+REACH = 32
+
 
 class BoundaryFaces(NamedTuple):
     """This rank's, with the next few of its neighbours; none beside a solid cell. They run along
@@ -23,6 +25,8 @@ class BoundaryFaces(NamedTuple):
     in_q: Any
     in_aux: Any
     ghosts: Any
+    #: The numbers in aux of the ``REACH`` cells inside it. A solid or the grid's end stops them.
+    reach: Any
     #: The number of its cell in f, or -1 if another rank has that; and the nearest own index.
     cell: Any
     nearest: Any
@@ -60,7 +64,7 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
 
     outwards = sign * np.eye(geometry.num_dim, dtype=np.intp)[axis, :, None]
     inner, is_blocked = [cells], np.zeros(cells.shape[1], bool)
-    for layer in range(1, GHOST):
+    for layer in range(1, REACH):
         further = cells - min(layer, n - 1) * outwards
         if geometry.all_solid is not None:
             is_blocked |= geometry.all_solid[*(further + offset) % whole]
@@ -79,8 +83,9 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
     return BoundaryFaces(
         index=index,
         number=np.ravel_multi_index(tuple(index), has_side.shape),
-        in_q=in_q,
-        in_aux=in_aux,
+        in_q=in_q[:GHOST],
+        in_aux=in_aux[:GHOST],
+        reach=in_aux,
         ghosts=~cell_map.locate(beyond)[0],
         cell=np.where(is_own, in_f, -1),
         nearest=nearest,

@@ -135,7 +135,8 @@ class _Group:
             axis=-1,
         )
         self.initial, self.depths, self.t_initial = initial[:, 0], initial[0], rim.t
-        self.beds = aux[num_aux * faces.in_aux] if num_aux else 0.0 * self.depths
+        self.beds = aux[num_aux * faces.reach] if num_aux else np.zeros(faces.reach.shape)
+        self.reach = (np.diff(faces.reach, axis=0) != 0).sum(axis=0)
         n = np.asarray(0.0 if manning is None else manning, float)
         n = np.broadcast_to(n[geometry.own] if n.shape == geometry.whole else n, geometry.num_cells)
         self.roughness = n[*faces.nearest]
