@@ -21,11 +21,16 @@ def turning(vectors: Vectors, num_dim: int) -> tuple[Function, Function]:
 
 
 def mirroring(vectors: Vectors, num_dim: int, reversed_whole: Sequence[int] = ()) -> Function:
-    """Reverses each vector's normal part, and the further components that are listed."""
+    """Reverses each vector's normal part, and then the components that are listed."""
     reflect, others = _each_vector(vectors, num_dim, _reflected), tuple(reversed_whole)
     if not others:
         return reflect
-    return lambda q, normal: placed(reflect(q, normal), others, scaled(-1.0, picked(q, others)))
+
+    def mirror(q: Vector, normal: Vector) -> Vector:
+        image = reflect(q, normal)
+        return placed(image, others, scaled(-1.0, picked(image, others)))
+
+    return mirror
 
 
 def along_normal(of_axis: Function) -> Function:

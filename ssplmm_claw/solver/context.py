@@ -45,6 +45,8 @@ class Context:
         self.is_compiled = False
         #: Whether an Equation has been found alike in all directions, where a grid asks for that.
         self.is_isotropic = False
+        #: Whether an Equation's speeds have been seen to miss a wave.
+        self.doubts_speeds = False
         self.threads = 1
         self._warned: set[str] = set()
 

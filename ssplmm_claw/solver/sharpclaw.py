@@ -21,15 +21,16 @@ from .backends.choice import check_bed
 from .backends.fortran import routines
 from .backends.fortran.backend import warn_of_units
 from .backends.fortran.global_state import GlobalState
-from .backends.shaping import is_isotropic
+from .backends.shaping import is_isotropic, reversed_at_walls
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .errors.fractions import warn_if_fractions_drift
 from .errors.mapping import warn_of_mapping
+from .errors.shapes import check_traits, warn_of_cross_section
 from .errors.speeds import warn_of_wrong_speeds
 from .grid import gauges
 from .grid.ghosts import OnDemand
-from .grid.locating import place_gauges
+from .grid.locating import place_gauges, warn_of_lost_gauges
 from .grid.problem_data import ProblemData
 from .options import Options, combinations, reading
 from .options.edits import Copy, grid_of
@@ -374,13 +375,18 @@ class _Multistep(stock.SharpClawSolver):
         check_bed(context)
         if options.mapped:
             place_gauges(state)
+        elif context.ranks.size == 1:
+            warn_of_lost_gauges(state)
         context.is_isotropic = is_isotropic(context)
         with context.ranks.together():
             context.geometry.check_capacity(state)
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))
+            if context.geometry.fingerprint:
+                check_traits(context, reversed_at_walls(context))
+                warn_of_cross_section(context)
         if problem.backend.name == "clawpack":
             warn_of_units(context)
-        warn_of_wrong_speeds(context)
+        warn_of_wrong_speeds(context, context.cells.flat(state.q))
         warn_if_not_convex(context)
         warn_if_fractions_drift(context)
         state.set_num_ghost(self.num_ghost)

@@ -58,7 +58,9 @@ def shaped_law(law: Law, context: Context) -> Law:
 
 def shape_for(context: Context) -> Shape:
     geometry, law, num_dim = context.geometry, context.law, context.geometry.num_dim
-    has_kinds = geometry.solid is not None or geometry.is_curved
+    # A mirror that reverses nothing would let the flux through, where a solid's face does not.
+    has_no_vector = getattr(context.options.rp, "vectors", None) == ()
+    has_kinds = geometry.solid is not None or geometry.is_curved or has_no_vector
     is_turned = geometry.is_curved and law is not None and not law.takes_normal
     return Shape(
         num_dim,
@@ -86,12 +88,23 @@ def reversed_at_walls(context: Context) -> list[tuple[int, ...]]:
 
 
 def mirror_for(context: Context, axis: int) -> Function:
-    """On a curved grid, a vector loses its normal part, unless the wall is to reverse all of it."""
-    geometry, components = context.geometry, set(reversed_at_walls(context)[axis])
-    vectors = context.traits.vectors if geometry.is_curved and components else None
-    turned = [v for v in vectors or () if not components.issuperset(v[: geometry.num_dim])]
-    components.difference_update(*(vector[: geometry.num_dim] for vector in turned))
-    return _frames.mirroring(turned, geometry.num_dim, sorted(components))
+    """On a curved grid, a vector's component along the axis stands for its normal part, and the
+    others for its tangential part.
+    """
+    num_dim, components = context.geometry.num_dim, set(reversed_at_walls(context)[axis])
+    reflected_ones = []
+    for whole in context.traits.vectors or () if context.geometry.is_curved else ():
+        vector = whole[:num_dim]
+        tangential = {k in components for k in vector if k != vector[axis]}
+        if len(tangential) > 1:
+            raise ValueError(
+                f"On a mapped grid, a wall reverses both tangential parts of the vector {whole}, "
+                "or neither. Change solver.reflect_index."
+            )
+        if tangential == {vector[axis] not in components}:
+            reflected_ones.append(vector)
+            components ^= {vector[axis]}
+    return _frames.mirroring(reflected_ones, num_dim, sorted(components))
 
 
 def is_isotropic(context: Context) -> bool:

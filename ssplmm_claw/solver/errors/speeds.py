@@ -1,4 +1,4 @@
-"""Whether an Equation's ``speeds`` enclose the waves of its ``flux``, on some initial states."""
+"""Whether an Equation's ``speeds`` enclose the waves of its ``flux``, on some of the states."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -33,12 +33,12 @@ class _Sample(NamedTuple):
         return max(min(self.stated_low, 0.0) - self.low, self.high - max(self.stated_high, 0.0))
 
 
-def warn_of_wrong_speeds(context: Context) -> None:
+def warn_of_wrong_speeds(context: Context, u: Array) -> None:
     equation = context.options.rp
     if not isinstance(equation, Equation) or equation.speeds is None:
         return
     with np.errstate(all="ignore"):
-        found = [each for each in _samples(context, equation) if np.isfinite(each[0]).all()]
+        found = [each for each in _samples(context, equation, u) if np.isfinite(each[0]).all()]
     fastest = max((max(-each.low, each.high) for each, _ in found), default=0.0)
     nothing = _Sample(), np.zeros(equation.num_eqn)
     worst, q = max([nothing, *found], key=lambda each: each[0].excess)
@@ -52,6 +52,7 @@ def warn_of_wrong_speeds(context: Context) -> None:
         if worst.is_jump:
             truth = f"the jump to the next cell moves at {worst.low:.4g}"
             remedy = "If the flux is not convex, bound the waves between any two states."
+        context.doubts_speeds = True
         context.warn(
             f"The Equation's speeds miss a wave, so the solution may be wrong. At q = ({state}), "
             f"along axis {worst.axis:.0f}, they span ({worst.stated_low:.4g}, "
@@ -59,10 +60,10 @@ def warn_of_wrong_speeds(context: Context) -> None:
         )
 
 
-def _samples(context: Context, equation: Equation) -> Iterator[tuple[_Sample, Array]]:
+def _samples(context: Context, equation: Equation, u: Array) -> Iterator[tuple[_Sample, Array]]:
     """Each with its state. One that tells nothing is left out, or is not finite."""
     call, shape = samples.plain_caller(context), context.cells.shape[1:]
-    q, aux = samples.rows_of(context, context.cells.flat(context.state.q))
+    q, aux = samples.rows_of(context, u)
     q = q[:, : equation.num_eqn]
     sizes, cells = samples.sizes_of(q), samples.telling_cells(q, aux, _SPREAD)
     if equation.num_eqn > 1 and q[:, 0].any():

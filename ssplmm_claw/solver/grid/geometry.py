@@ -179,7 +179,7 @@ class Geometry:
         if self.num_dim > 1:
             return 1
         (x,) = points = self.points([np.linspace(0, self.whole[0], 9)])
-        sizes = self._section_at(points)
+        sizes = self.section_at(points)
         line = sizes[0] + (sizes[-1] - sizes[0]) * (x - x[0]) / (x[-1] - x[0])
         return 1 if np.allclose(sizes, line, rtol=0.0, atol=1e-9 * np.nanmax(sizes)) else 2
 
@@ -192,7 +192,7 @@ class Geometry:
             a + index * h for a, index, h in zip(self._lower, indices, self.widths, strict=True)
         ]
 
-    def _section_at(self, x: Array) -> Array:
+    def section_at(self, x: Array) -> Array:
         assert self._section is not None
         try:
             return at_points(self._section, x)
@@ -253,7 +253,7 @@ class Geometry:
             np.unique([0, 1, n, *each, *each + 1])
             for each, n in zip(cells, self.whole, strict=True)
         ]
-        nodes, section = self.points(lines), self._section_at if self.has_cross_section else None
+        nodes, section = self.points(lines), self.section_at if self.has_cross_section else None
 
         def at(values: Array, indices: Sequence[Any]) -> Array:
             places: Any = np.ix_(*map(np.searchsorted, lines, indices))

@@ -36,6 +36,19 @@ def place_gauges(state: State) -> None:
             )
 
 
+def warn_of_lost_gauges(state: State) -> None:
+    """PyClaw drops them in silence, and the others' numbers shift."""
+    for point in points_of(state.grid):
+        ends = zip(state.grid.lower, point, state.grid.upper, strict=False)
+        if not all(lower <= x < upper for lower, x, upper in ends):
+            warnings.warn(
+                f"The gauge at {tuple(point)} lies outside the grid or on its upper side, and "
+                "records nothing. Move it inside.",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+
+
 def _before_the_files_open(run: Any) -> Any:
     """A Controller opens them before it sets the solver up."""
 

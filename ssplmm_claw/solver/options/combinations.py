@@ -119,7 +119,9 @@ def check_boundaries(options: Options, state: State) -> None:
                     continue
                 where = " (the numbers pyclaw.BC.custom, extrap, periodic and wall)"
                 if isinstance(condition, type) and issubclass(condition, Side):
-                    where = f": write {condition.__name__}(...), with brackets"
+                    raise ValueError(
+                        f"solver.{name}[{axis}] must be {condition.__name__}(...), with brackets."
+                    )
                 require_choice(f"{name}[{axis}]", condition, range(4), where)
                 if condition == CUSTOM and getattr(options, f"user_{name}") is None:
                     raise ValueError(f"solver.{name}[{axis}] is custom: set solver.user_{name}.")
