@@ -74,7 +74,7 @@ class CompiledBackend(Backend):
         fastest, summed = self._scheme.rates(q, aux, ghosts.halo, self._geometry, f)
         if halo:
             halo.set_fluxes(q, aux, f)
-        return fastest, min(summed / self._shape.num_dim, fastest)
+        return fastest, mean if (mean := summed / self._shape.num_dim) < fastest else fastest
 
     def _fill_halo(self, halo: Halo, t: float, q: Array, aux: Array) -> None:
         context = self.context
