@@ -38,6 +38,8 @@ FACES = (*[REALS] * 7, _INT, REALS)
 #: ``(cells, flux along the row, flux below, flux above, f, sums, distance between their cells,
 #: tallies, n, inverse widths, parameters)``
 STORE = (*[REALS] * 6, _INT, REALS, _INT, types.UniTuple(types.float64, 2), REALS)
+#: ``(table, halo, the three fluxes, a tile's first cell, its width, row)``
+REPORT = (types.CPointer(_INT), REALS, types.UniTuple(REALS, 3), _INT, _INT, _INT)
 
 
 class Layout(NamedTuple):

@@ -149,6 +149,7 @@ class Scheme:
             along=direction(route.along, axes[0]),
             across=direction(route.across, axes[1]),
             store=address_of(store, rows.STORE),
+            report=address_of(sweep.report, rows.REPORT) if reports else 0,
             block=self._block,
             dry=self._parameters.place_of("dry_depth_"),
             fluid=layout.values if shape.has_kinds else -1,

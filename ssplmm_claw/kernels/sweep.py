@@ -43,8 +43,9 @@ class Sweep(NamedTuple):
     grid: Pass = PASS
     along: Direction = Direction()
     across: Direction = Direction()
-    #: The address of the row kernel that stores f.
+    #: The addresses of the row kernel that stores f, and of ``report`` if a side needs that.
     store: int = 0
+    report: int = 0
     #: The size of a block of scratch.
     block: int = 0
     #: Where the parameters hold the q[0] up to which a cell takes no part in any flux, or -1.
@@ -148,7 +149,7 @@ def _sweep_tile(
         busy, effort = any_of(recent), lanes // _IDLE_SHARE
         is_level = this.is_line and lanes > CHUNK and is_uniform(row, values, lanes + 4)
         busy = 1 if is_level else busy
-        start, end = next_run(busy, 0, lanes)
+        start, end = next_run(busy, 0 * lanes, lanes)  # a literal would be compiled apart
         while start < end:
             run, effort = Run(start, end - start, table, arrays.given), effort + end - start
             if lag and box.bottom - 2 <= j < box.top:
@@ -165,7 +166,8 @@ def _sweep_tile(
         if inside:
             fluxes = scratch.flux_along, at(below, 1), at(above, 1)
             _store(this, arrays, (at(row, GHOST),) + fluxes, tallies.checks, tile, j, plane)
-            _report(this, arrays.halo, fluxes, tile, j)
+            if this.report:
+                call(this.report, (table, arrays.halo, fluxes, tile.first, tile.width, j))
             if grid.efforts:
                 table[grid.efforts + (j if grid.cut == 1 else plane)] += effort
 
@@ -226,18 +228,18 @@ def _store(
         fetch_ahead(at(arrays.f, (cell + strides.rows) * values), tile.width * values)
 
 
-def _report(this: Sweep, halo: Pointer, fluxes: Any, tile: Tile, row: int) -> None:
+def report(table: Pointer, halo: Pointer, fluxes: Any, first: int, width: int, row: int) -> None:
     """A side that sets its own flux needs to know the one that f now has."""
-    (along, below, above), counts, values = fluxes, this.grid.counts, this.grid.loader.num_eqn
-    is_first, is_last = tile.first == 0, tile.first + tile.width == counts.cells
-    for place, flux, first, faces in (
-        (this.along.lower_side * is_first, along, row, 1),
-        (this.along.upper_side * is_last, at(along, tile.width), row, 1),
-        (this.across.lower_side * (row == 0), below, tile.first, tile.width),
-        (this.across.upper_side * (row == counts.rows - 1), above, tile.first, tile.width),
+    this, (along, below, above) = read_like(table, SWEEP), fluxes
+    counts, values = this.grid.counts, this.grid.loader.num_eqn
+    for place, flux, face, faces in (
+        (this.along.lower_side * (first == 0), along, row, 1),
+        (this.along.upper_side * (first + width == counts.cells), at(along, width), row, 1),
+        (this.across.lower_side * (row == 0), below, first, width),
+        (this.across.upper_side * (row == counts.rows - 1), above, first, width),
     ):
         for i in range(faces * values if place else 0):
-            halo[place + first * values + i] = flux[(1 + i % values) * ROW + i // values]
+            halo[place + face * values + i] = flux[(1 + i % values) * ROW + i // values]
 
 
 def _spread(rows: Pointer, count: int, lanes: int) -> None:
