@@ -57,6 +57,16 @@ def test_sharper_than_classic(name, most):
     assert error_of(name, ours.solution.q) <= most * error_of(name, classic.solution.q)
 
 
+@pytest.mark.parametrize("name", ["Sod", "Lax", "Shu–Osher", "blast"])
+def test_point_values_cost_little_at_shocks(name):
+    runs = [shock_problem(name, 400, **SHARP, point_values=points) for points in (True, False)]
+    for claw in runs:
+        claw.run()
+    with_them, without = (error_of(name, claw.solution.q) for claw in runs)
+    assert with_them != without
+    assert with_them <= 1.12 * without
+
+
 def test_fields_take_the_ripples_out_of_weno():
     def variation(char_decomp):
         claw = shock_problem("Lax", 200, char_decomp=char_decomp)
@@ -152,44 +162,49 @@ def tube(left, right, jump=0.5):
     return lambda x: np.where(x < jump, gas(*left)[:, None], gas(*right)[:, None])
 
 
-def test_leblanc():
+@pytest.fixture(params=[False, True], ids=["means", "points"])
+def sharp(request):
+    return {**SHARP, "point_values": request.param}
+
+
+def test_leblanc(sharp):
     def initial(x):
         return np.where(x < 1 / 3, [[1], [0], [0.1]], [[1e-3], [0], [1e-10]])
 
-    solver, solution = problem(GAS[1], 900, initial, data={"gamma": 5 / 3}, bc=WALL, **SHARP)
+    solver, solution = problem(GAS[1], 900, initial, data={"gamma": 5 / 3}, bc=WALL, **sharp)
     run_positive(solver, solution, 2 / 3)
     shock = solution.grid.x.centers[solution.q[0] > 2.5e-3].max()
     assert shock == pytest.approx(1 / 3 + 0.82912 * 2 / 3, abs=0.02)
 
 
-def test_noh():
+def test_noh(sharp):
     initial = tube((1, 1, 1e-12), (1, -1, 1e-12))
-    solver, solution = problem(GAS[1], 200, initial, bc=WALL, **SHARP)
+    solver, solution = problem(GAS[1], 200, initial, bc=WALL, **sharp)
     run_positive(solver, solution, 0.3)
     shocked = solution.q[0, abs(solution.grid.x.centers - 0.5) < 0.05]
     assert np.median(shocked) == pytest.approx(6, rel=0.02)
 
 
 @pytest.mark.parametrize("speed", [2, 20])
-def test_double_rarefaction(speed):
+def test_double_rarefaction(speed, sharp):
     initial = tube((1, -speed, 0.4), (1, speed, 0.4))
-    run_positive(*problem(GAS[1], 200, initial, bc=WALL, **SHARP), 0.3 / speed)
+    run_positive(*problem(GAS[1], 200, initial, bc=WALL, **sharp), 0.3 / speed)
 
 
-def test_sedov():
-    claw = sedov.setup(48, **SHARP)
+def test_sedov(sharp):
+    claw = sedov.setup(48, **sharp)
     run_positive(claw.solver, claw.solution, 1.0)
     radius = 2**0.5 * claw.solution.grid.x.centers[claw.solution.q[0].diagonal().argmax()]
     assert radius == pytest.approx(1, abs=0.05)
 
 
 @settings(max_examples=15)
-@given(st.integers(0, 10**6), st.sampled_from(["sharp", "tvd"]))
-def test_wild_gas_stays_positive(seed, scheme):
+@given(st.integers(0, 10**6), st.sampled_from(["sharp", "tvd"]), st.booleans())
+def test_wild_gas_stays_positive(seed, scheme, points):
     rng = np.random.default_rng(seed)
     density, pressure = 10 ** rng.uniform(-6, 0, (2, 8)).repeat(4, axis=1)
     q = gas(density, rng.normal(size=8).repeat(4), density * pressure)
-    run_positive(*problem(GAS[1], 32, lambda x: q, **SCHEMES[scheme]), 0.1)
+    run_positive(*problem(GAS[1], 32, lambda x: q, **SCHEMES[scheme], point_values=points), 0.1)
 
 
 @pytest.mark.parametrize("name", [WATER[1], "sw_aug_1D", "shallow_roe_tracer_1D"])

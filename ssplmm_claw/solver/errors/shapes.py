@@ -2,6 +2,8 @@
 its flux, a sudden change of cross-section, and an axis that is not a wall.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._types import Array
@@ -108,10 +110,11 @@ def warn_of_cross_section(context: Context) -> None:
                 )
 
 
-def _sudden(sizes: Array) -> Array:
+def _sudden(sizes: Array) -> Any:
     """Whether the change to the next cell along the first axis is. NaN stands for no cell."""
-    padded = np.pad(sizes, [(2, 3)] + [(0, 0)] * (sizes.ndim - 1), constant_values=np.nan)
+    padded: Array = np.pad(sizes, [(2, 3)] + [(0, 0)] * (sizes.ndim - 1), constant_values=np.nan)
     changes = np.abs(np.diff(padded, axis=0))
     first, second, third, _ = -np.sort([-changes[k : k + len(sizes)] for k in (0, 1, 3, 4)], axis=0)
     around = np.where(np.isnan(third), first, second)
-    return changes[2:-2] > np.maximum(_LARGE * np.maximum(sizes, padded[3:-2]), _ISOLATED * around)
+    greater: Array = np.maximum(sizes, padded[3:-2])
+    return changes[2:-2] > np.maximum(_LARGE * greater, _ISOLATED * around)
