@@ -153,12 +153,12 @@ def test_withdrawing_more_than_there_is_loses_nothing():
     assert 0.5 * solution.q[0].sum() == pytest.approx(10 - 0.3 * solution.t, rel=1e-10)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_rough_survey_does_not_dam_an_outfall(seed):
+@pytest.mark.parametrize(("seed", "noise"), [(0, 0.0), (1, 0.01), (2, 0.01), (3, 0.01)])
+def test_a_rough_survey_does_not_dam_an_outfall(seed, noise):
     def bed(x):
         return (
             -0.001 * x
-            + np.random.default_rng(seed).uniform(-0.01, 0.01, x.shape)
+            + np.random.default_rng(seed).uniform(-noise, noise, x.shape)
             + 0.01 * (x > 495)
         )
 
@@ -170,3 +170,27 @@ def test_a_rough_survey_does_not_dam_an_outfall(seed):
 def test_an_outfall_on_level_rough_ground_warns():
     with pytest.warns(RuntimeWarning, match="does not fall towards an Outfall"):
         after(1.0, *water([0, 10], 20, flat, lake(flat, 1), [(WALL, Outfall())], manning=0.03))
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.001, 0.003])
+def test_an_outfall_follows_a_change_of_slope_under_noise(noise):
+    def bed(x):
+        return np.maximum(0.03 * (150 - x), 0.002 * (150 - x)) + np.random.default_rng(1).uniform(
+            -noise, noise, x.shape
+        )
+
+    q = after(3000.0, *water([0, 200], 40, bed, dry, [(Discharge(1.0), Outfall())], manning=0.03))
+    assert q[0, -1] == pytest.approx((0.03 / np.sqrt(0.002)) ** 0.6, rel=0.05)
+
+
+@pytest.mark.parametrize("phase", [0.0, 1.0, 2.0])
+def test_an_outfall_does_not_take_a_meander_for_a_slope(phase):
+    def bed(x, y):
+        return -0.001 * x + 0.004 * (y - 6 * np.sin(x / 40 + phase)) ** 2
+
+    def depth(cells):
+        sides = [(Discharge(10.0), Outfall()), (WALL, WALL)]
+        run = water([0, 5 * cells, -36, 36], (cells, 18), bed, dry, sides, manning=0.03)
+        return after(2500.0, *run)[0, 39].max()
+
+    assert depth(40) == pytest.approx(depth(90), rel=0.05)

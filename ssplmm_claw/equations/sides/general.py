@@ -73,7 +73,7 @@ class Open(Side):
         faces.state[...] = faces.initial[:, None]
         if not faces.physics.traits.has_bed:
             return
-        slopes = -np.diff([faces.beds[:3], faces.beds[:3] + faces.depths], axis=1).reshape(4, -1)
+        slopes = -np.diff([faces.beds, faces.beds + faces.depths], axis=1).reshape(4, -1)
         fall = np.median([slopes.min(axis=0), slopes.max(axis=0), 0.0 * slopes[0]], axis=0)
         layers = np.arange(1, 4)[:, None]
         faces.note[...] = layers * fall * (faces.depths > 0.0).all(axis=0)

@@ -73,11 +73,12 @@ class Faces(Protocol):
     initial: Array
     roughness: Array
     spacing: Array
-    #: From each face inwards: three cells' q[0] at the start, and many cells' bed. After
-    #: ``reach`` steps, the beds repeat the last.
+    #: Of the three cells next to each face: q[0] at the start, and the bed.
     depths: Array
     beds: Array
-    reach: Array
+    #: If the side has a ``reach``, for each side of the grid: the bed of so many cells inside the
+    #: faces of all ranks, and how many of the faces here lie there.
+    terrains: list[tuple[Array, int]]
     t_initial: float
 
 
@@ -94,6 +95,8 @@ class Side:
     is_wall: ClassVar[bool] = False
     #: Whether it has an ``_outflow``.
     sets_flux: ClassVar[bool] = False
+    #: How many cells of the bed it looks at, if more than three.
+    reach: ClassVar[int] = 0
     #: What it is for, if not for any law.
     fluid: ClassVar[Fluid | None] = None
 

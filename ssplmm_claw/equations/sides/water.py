@@ -13,9 +13,9 @@ from ..._types import Array
 from ..law import Fluid, Function
 from ..water import velocity_of
 from .side import Face, Faces, Inlet, Number, Physics, SideError, carried
+from .slope import REACH, rise_per_cell
 
 _MOST_ITERATIONS = 60
-_SMOOTH = 0.5  # the most by which a slope may vary over the last cells, as a share of itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ class Outfall(Inlet):
     nothing comes in.
     """
 
-    fluid, sets_flux = Fluid.WATER, True
+    fluid, sets_flux, reach = Fluid.WATER, True, REACH
 
     def _ghost(self, physics: Physics, axis: int) -> Function:
         """The note is the rise of the bed."""
@@ -145,18 +145,10 @@ class Outfall(Inlet):
         return of_outfall
 
     def _start(self, faces: Faces) -> None:
-        """The slope is that of the last cells where they agree on it. On rough ground they do not,
-        and a slope of zero would dam the river: there it is fitted to a longer reach.
-        """
+        """All faces share one slope, so that the channel goes on with its last cross-section."""
         super()._start(faces)
-        rises = -np.diff(faces.beds[:5], axis=0)
-        is_smooth = np.ptp(rises, axis=0) <= _SMOOTH * np.abs(rises).min(axis=0)
-        steps = np.arange(len(faces.beds))[:, None]
-        offsets = (0.5 * faces.reach - steps) * (steps <= faces.reach)
-        fitted = (offsets * (faces.beds - faces.beds[0])).sum(axis=0) / (offsets**2).sum(
-            axis=0
-        ).clip(0.5)
-        faces.note[...] = np.where(is_smooth, rises[0], fitted).clip(max=0.0)
+        rises = [min(rise_per_cell(beds), 0.0) for beds, _ in faces.terrains]
+        faces.note[...] = np.repeat(rises, [count for _, count in faces.terrains])
         if faces.roughness.any() and not faces.note.any():
             warnings.warn(
                 "The bed does not fall towards an Outfall, so friction makes the water back up "

@@ -3,6 +3,8 @@
 from functools import partial
 from math import prod
 
+import numpy as np
+
 from ..._threads import thread_count
 from ..._types import Array
 from ...equations.law import Law
@@ -45,7 +47,7 @@ class CompiledBackend(Backend):
             if self._shape.has_kinds:
                 kinds = geometry_rows.kinds_of(geometry, ghosts.sides, 0.0, lambda s: not s.is_wall)
             self._geometry = geometry_rows.rows_for(self._shape, geometry, ghosts.sides, kinds)
-            context.halo = None
+            context.halo, ghosts.is_new = None, True
             if any(map(any, ghosts.is_computed)):
                 mirror = partial(shaping.mirror_for, context)
                 physics = Physics(
@@ -79,7 +81,12 @@ class CompiledBackend(Backend):
     def _fill_halo(self, halo: Halo, t: float, q: Array, aux: Array) -> None:
         context = self.context
         if context.ghosts.is_new:
-            halo.start(context.rim, q, aux, context.options.manning)
+            bed = (
+                context.state.aux[0]
+                if context.traits.has_bed
+                else np.zeros(context.geometry.num_cells)
+            )
+            halo.start(context.rim, q, aux, bed, context.options.manning)
             context.ghosts.is_new = False
         halo.fill(t, q, aux)
 

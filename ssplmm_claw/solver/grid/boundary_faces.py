@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._types import Array
 from ...kernels.rows import GHOST
 from .geometry import Geometry
 from .geometry_rows import metric_of
 from .ghosts import Ghosts
+from .ranks import Ranks
 from .sides import Part
-
-REACH = 32
 
 
 class BoundaryFaces(NamedTuple):
@@ -25,8 +25,6 @@ class BoundaryFaces(NamedTuple):
     in_q: Any
     in_aux: Any
     ghosts: Any
-    #: The numbers in aux of the ``REACH`` cells inside it. A solid or the grid's end stops them.
-    reach: Any
     #: The number of its cell in f, or -1 if another rank has that; and the nearest own index.
     cell: Any
     nearest: Any
@@ -64,7 +62,7 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
 
     outwards = sign * np.eye(geometry.num_dim, dtype=np.intp)[axis, :, None]
     inner, is_blocked = [cells], np.zeros(cells.shape[1], bool)
-    for layer in range(1, REACH):
+    for layer in range(1, GHOST):
         further = cells - min(layer, n - 1) * outwards
         if geometry.all_solid is not None:
             is_blocked |= geometry.all_solid[*(further + offset) % whole]
@@ -83,9 +81,8 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
     return BoundaryFaces(
         index=index,
         number=np.ravel_multi_index(tuple(index), has_side.shape),
-        in_q=in_q[:GHOST],
-        in_aux=in_aux[:GHOST],
-        reach=in_aux,
+        in_q=in_q,
+        in_aux=in_aux,
         ghosts=~cell_map.locate(beyond)[0],
         cell=np.where(is_own, in_f, -1),
         nearest=nearest,
@@ -97,3 +94,16 @@ def faces_of(part: Part, geometry: Geometry, ghosts: Ghosts) -> BoundaryFaces:
         volume=volumes[*cells + GHOST],
         centre=geometry.points(lattice)[:, *index],
     )
+
+
+def terrain_at(part: Part, bed: Array, count: int, geometry: Geometry, ranks: Ranks) -> Array:
+    """The bed of at most so many cells inside each of a part's faces, on all ranks. Collective."""
+    own, whole = geometry.own, geometry.whole[part.axis]
+    layers = np.arange(own[part.axis].start, own[part.axis].stop)
+    layers, faces = whole - 1 - layers if part.end else layers, part.faces.take(0, part.axis)
+    strip, is_near = np.full((min(count, whole), *faces.shape), np.nan), layers < count
+    strip[layers[is_near], *own[: part.axis], *own[part.axis + 1 :]] = np.moveaxis(
+        bed, part.axis, 0
+    )[is_near]
+    strip = strip[:, faces]
+    return np.fmax.reduce(ranks.gather(strip.ravel().tolist()), axis=0).reshape(strip.shape)

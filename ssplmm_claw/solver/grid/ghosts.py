@@ -39,7 +39,7 @@ class Ghosts:
     ) -> None:
         self._options, self._cells, self._geometry, self._petsc = options, cells, geometry, petsc
         self.num_eqn, self._num_aux = state.num_eqn, state.num_aux
-        #: Whether the sides have yet to look at the state and the options.
+        #: Whether the sides have yet to look at the state. It is the same on all ranks.
         self.is_new = True
         self._pairs: object = None
         # Ghost cells are filled from ghost cells if the grid is narrower than the stencil.
@@ -72,7 +72,7 @@ class Ghosts:
         are_stored = (
             are_read or self.were_asked_for or is_custom or self._petsc or self._is_overridden
         )
-        self._options, self._filled, self.is_new = options, (None, None), True
+        self._options, self._filled = options, (None, None)
         if (pairs, axes, are_stored) == (self._pairs, self._axes, self.are_stored):
             return
         self.sides = Sides(options, self._geometry)

@@ -15,7 +15,7 @@ from ...kernels.parameters import Parameters
 from ...kernels.rows import GHOST, Layout, count_of
 from ...stepping.errors import StepError
 from ..protocols import State
-from .boundary_faces import BoundaryFaces, faces_of
+from .boundary_faces import BoundaryFaces, faces_of, terrain_at
 from .geometry import Geometry
 from .ghosts import Ghosts
 from .problem_data import ProblemData
@@ -49,9 +49,10 @@ class Halo:
         self._setting = [group for group in self._groups if group.side.sets_flux]
         self.varies = any(group.varies for group in self._groups)
 
-    def start(self, rim: Rim, q: Array, aux: Array, manning: Any) -> None:
+    def start(self, rim: Rim, q: Array, aux: Array, bed: Array, manning: Any) -> None:
+        """``bed`` is that of this rank's own cells. Collective."""
         for group in self._groups:
-            group.start(rim, q, aux, manning)
+            group.start(rim, q, aux, bed, manning)
 
     def fill(self, t: float, q: Array, aux: Array) -> None:
         """Collective. The ranks talk before any function of the user's can fail on one of them."""
@@ -127,7 +128,7 @@ class _Group:
             self._to_table = places_of(layout, faces.in_q, faces.in_aux, 4 * rows)
             self._table = np.zeros(4 * sum(sizes) + 4)  # the last row takes other ranks' faces
 
-    def start(self, rim: Rim, q: Array, aux: Array, manning: Any) -> None:
+    def start(self, rim: Rim, q: Array, aux: Array, bed: Array, manning: Any) -> None:
         (num_eqn, num_aux, capacity), faces, geometry = self._layout, self._faces, self._geometry
         cells = q.reshape(-1, num_eqn).T
         initial = np.concatenate(
@@ -135,8 +136,12 @@ class _Group:
             axis=-1,
         )
         self.initial, self.depths, self.t_initial = initial[:, 0], initial[0], rim.t
-        self.beds = aux[num_aux * faces.reach] if num_aux else np.zeros(faces.reach.shape)
-        self.reach = (np.diff(faces.reach, axis=0) != 0).sum(axis=0)
+        self.beds = aux[num_aux * faces.in_aux] if num_aux else 0.0 * self.depths
+        if self.side.reach:
+            self.terrains = [
+                (terrain_at(part, bed, self.side.reach, geometry, self._ranks), len(own.area))
+                for part, own in self._parts
+            ]
         n = np.asarray(0.0 if manning is None else manning, float)
         n = np.broadcast_to(n[geometry.own] if n.shape == geometry.whole else n, geometry.num_cells)
         self.roughness = n[*faces.nearest]
