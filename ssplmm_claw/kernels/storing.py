@@ -32,7 +32,9 @@ def store_loop(work: Work, layout: Layout, shape: Shape, law: Any, pattern: Any)
     capacity, is_shaped = (num_eqn + layout.capacity) * ROW, shape.size > 0
     cell_at = shape.reader(layout.values, 0) if is_shaped else ABSENT
     is_pushed = shape.has_push and law.traits.pressure is not None and not follows
-    push_on, pattern = (_push(law.traits, layout), pattern) if is_pushed else (ABSENT, ())
+    push_on, pattern = (
+        (_push(law.traits, layout, shape.num_dim), pattern) if is_pushed else (ABSENT, ())
+    )
 
     def gain(lower: Pointer, upper: Pointer) -> Vector:
         return minus(read(at(lower, entering), ROW, num_eqn), read(at(upper, ROW), ROW, num_eqn))
@@ -85,9 +87,9 @@ def store_loop(work: Work, layout: Layout, shape: Shape, law: Any, pattern: Any)
     return store_row
 
 
-def _push(traits: Any, layout: Layout) -> Function:
+def _push(traits: Any, layout: Layout, num_dim: int) -> Function:
     """The force of the walls that a cross-section implies."""
-    pressure, momenta, (num_eqn, num_aux, _) = traits.pressure, traits.vectors[0], layout
+    pressure, momenta, (num_eqn, num_aux, _) = traits.pressure, traits.vectors[0][:num_dim], layout
 
     def push_on(cell: Pointer, push: Vector, p: Any) -> Vector:
         q, aux = read(cell, ROW, num_eqn), read(at(cell, num_eqn * ROW), ROW, num_aux)

@@ -381,7 +381,7 @@ class _Multistep(stock.SharpClawSolver):
         with context.ranks.together():
             context.geometry.check_capacity(state)
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))
-            if context.geometry.fingerprint:
+            if context.is_compiled:
                 check_traits(context, reversed_at_walls(context))
                 warn_of_cross_section(context)
         if problem.backend.name == "clawpack":

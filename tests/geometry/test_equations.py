@@ -120,3 +120,25 @@ def test_a_gauge_outside_the_grid_warns():
     solution.grid.add_gauges([[1.0], [0.5]])
     with pytest.warns(RuntimeWarning, match=r"gauge at \(1.0,\) lies outside"):
         solver.setup(solution)
+
+
+def test_a_wall_that_cannot_be_tight_warns():
+    law = Equation(1, riemann=lambda a, b, c, d, p, axis: ((0.0,), (b[0] - a[0],), 1.0), vectors=[])
+    solver, solution = flow(law, [0, 1], 8, lambda x: [x])
+    with pytest.warns(RuntimeWarning, match="gives only fluctuations"):
+        solver.setup(solution)
+
+
+@pytest.mark.parametrize(
+    ("vectors", "more"), [([(2, 1)], {}), ([], {"mapc2p": wavy, "reflect_index": [1, 2]})]
+)
+def test_wrong_vectors_warn_whatever_hides_them(vectors, more):
+    solver, solution = still(own_euler(vectors=vectors), **more)
+    with pytest.warns(RuntimeWarning, match="does not mirror the Equation's flux"):
+        solver.setup(solution)
+
+
+def test_a_vector_may_be_longer_than_the_grid_has_axes():
+    law = own_euler(vectors=[(1, 2)], pressure=euler_pressure)
+    run = flow(law, [0, 1], 8, lambda x: conserved(1, 0, 0.3, 1), cross_section=lambda x: 1 + x[0])
+    assert abs(after(0.5, *run).T - conserved(1, 0, 0.3, 1)).max() < 1e-13

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
-from ...equations.user import Equation
 from ..context import Context
 from ..grid.geometry_rows import metric_of
 from . import samples
@@ -21,7 +20,23 @@ _LARGE, _ISOLATED = 0.1, 8.0
 def check_traits(context: Context, walls: list[tuple[int, ...]]) -> None:
     """``walls`` has what those across each axis reverse."""
     equation, geometry = context.options.rp, context.geometry
-    if not (isinstance(equation, Equation) and equation.flux):
+    has_solids, is_declared = (
+        geometry.solid is not None,
+        getattr(equation, "vectors", None) is not None,
+    )
+    walled = [
+        k
+        for k, pair in enumerate(context.ghosts.sides.pairs)
+        if has_solids or any(s.has_wall for s in pair)
+    ]
+    law = context.law
+    is_leaky = law is not None and law.face_flux is None and not all(walls[k] for k in walled)
+    if is_leaky and (has_solids or is_declared):
+        context.warn(
+            "A wall that reverses nothing cannot stop a law that gives only fluctuations. Make "
+            "its velocity zero there, or write it as an Equation with flux and speeds."
+        )
+    if not (is_declared and equation.flux):
         return
     count, call = equation.num_eqn, samples.plain_caller(context)
     q, aux = samples.rows_of(context, context.cells.flat(context.state.q))
@@ -45,22 +60,16 @@ def check_traits(context: Context, walls: list[tuple[int, ...]]) -> None:
         )
 
     with np.errstate(all="ignore"):
-        for axis, components in enumerate(
-            walls if count > 1 and equation.vectors is not None else ()
-        ):
-            has_wall = geometry.solid is not None or any(
-                s.has_wall for s in context.ghosts.sides.pairs[axis]
-            )
+        for axis in walled if count > 1 else ():
             normal_parts = tuple(vector[axis] for vector in equation.vectors if axis < len(vector))
-            if (
-                has_wall
-                and not is_mirror(components, axis)
-                and not (normal_parts and is_mirror(normal_parts, axis))
-            ):
+            fits = is_mirror(walls[axis], axis) or (normal_parts and is_mirror(normal_parts, axis))
+            if geometry.is_curved and not equation.vectors:  # then it must do in all directions
+                fits = all(is_mirror(walls[axis], other) for other in range(geometry.num_dim))
+            if not fits:
                 context.warn(
-                    f"Reversing components {list(components)} does not mirror the Equation's flux "
-                    f"along axis {axis}, so its walls will not reflect waves as they should. Check "
-                    "its vectors, and solver.reflect_index."
+                    f"Reversing components {list(walls[axis])} does not mirror the Equation's flux "
+                    f"across axis {axis}, so its walls will not reflect waves as they should. "
+                    "Check its vectors, and solver.reflect_index."
                 )
         if not geometry.has_cross_section or not cells:
             return
@@ -112,9 +121,10 @@ def warn_of_cross_section(context: Context) -> None:
 
 def _sudden(sizes: Array) -> Any:
     """Whether the change to the next cell along the first axis is. NaN stands for no cell."""
-    padded: Array = np.pad(sizes, [(2, 3)] + [(0, 0)] * (sizes.ndim - 1), constant_values=np.nan)
+    padded = np.full((len(sizes) + 5, *sizes.shape[1:]), np.nan)
+    padded[2:-3] = sizes
     changes = np.abs(np.diff(padded, axis=0))
-    first, second, third, _ = -np.sort([-changes[k : k + len(sizes)] for k in (0, 1, 3, 4)], axis=0)
-    around = np.where(np.isnan(third), first, second)
+    nearby: Any = -np.sort([-changes[k : k + len(sizes)] for k in (0, 1, 3, 4)], axis=0)
+    around: Any = np.where(np.isnan(nearby[2]), nearby[0], nearby[1])
     greater: Array = np.maximum(sizes, padded[3:-2])
     return changes[2:-2] > np.maximum(_LARGE * greater, _ISOLATED * around)
