@@ -159,7 +159,9 @@ def features_of(name):
             is_curved=is_curved,
         )
         options = SimpleNamespace(rp=rp, bounds=bounds)
-        return passes(shaped_law, law, SimpleNamespace(geometry=geometry, options=options))
+        return passes(
+            shaped_law, law, SimpleNamespace(geometry=geometry, options=options, is_isotropic=False)
+        )
 
     fluid = {Fluid.GAS: "gas", Fluid.WATER: "water", None: "no"}[entry.traits.fluid]
     assert takes(flux="hllc") == takes(bounds="positive", tracers=[(0, 1)]) == (fluid != "no")

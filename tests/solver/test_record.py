@@ -140,7 +140,10 @@ def test_gauges(has_files):
 
 
 @pytest.mark.parametrize("kind", [StepError, KeyboardInterrupt, ZeroDivisionError])
-def test_a_failure_keeps_the_frames_so_far(kind):
+def test_a_failure_keeps_the_frames_so_far(kind, request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
+
     def spoil(solver, state, dt):
         if state.t > 0.06:
             if kind is KeyboardInterrupt:
