@@ -194,3 +194,13 @@ def test_an_outfall_does_not_take_a_meander_for_a_slope(phase):
         return after(2500.0, *run)[0, 39].max()
 
     assert depth(40) == pytest.approx(depth(90), rel=0.05)
+
+
+@pytest.mark.parametrize(("width", "banks"), [(3, 0.0), (3, 0.004), (1, -0.01)])
+def test_dry_banks_have_no_say_in_an_outfall(width, banks):
+    def bed(x, y):
+        return np.where(abs(y) < width / 2, -0.002 * x, 3 + banks * x)
+
+    sides = [(Discharge(0.3 * width), Outfall()), (WALL, WALL)]
+    q = after(1500.0, *water([0, 100, -7.5, 7.5], (10, 15), bed, dry, sides, manning=0.03))
+    assert q[0, -1, 7] == pytest.approx((0.03 * 0.3 / np.sqrt(0.002)) ** 0.6, rel=0.01)

@@ -34,11 +34,15 @@ def rise_per_cell(beds: Array) -> float:
 
 
 def _heights(beds: Array) -> Array:
-    """A soft minimum of each row, which does not change as a channel drifts across the cells."""
+    """Of the channel in each row: its lowest cell, or else a soft minimum, if that runs straighter.
+
+    The first wavers as a channel drifts across the cells. The second does not, but feels the banks.
+    """
     if not beds.size:
         return np.zeros(1)
-    beds, last = beds - beds[0].min(), np.sort(beds[0])
-    lowest, depth = beds.min(axis=1), last[min(len(last) // 4 + 2, len(last) - 1)] - last[0]
+    beds = beds - beds[0].min()
+    lowest, depth = beds.min(axis=1), np.sort(beds[0])[:3].max()
     if depth == 0.0:
         return lowest
-    return lowest - depth * np.log(np.exp((lowest[:, None] - beds) / depth).sum(axis=1))
+    soft = lowest - depth * np.log(np.exp((lowest[:, None] - beds) / depth).sum(axis=1))
+    return min(lowest, soft, key=lambda heights: float(np.abs(np.diff(heights, 2)).sum()))
