@@ -21,7 +21,7 @@ from .backends.choice import check_bed
 from .backends.fortran import routines
 from .backends.fortran.backend import warn_of_units
 from .backends.fortran.global_state import GlobalState
-from .backends.shaping import is_isotropic, reversed_at_walls
+from .backends.shaping import is_isotropic
 from .context import Context
 from .errors.convexity import warn_if_not_convex
 from .errors.fractions import warn_if_fractions_drift
@@ -382,7 +382,7 @@ class _Multistep(stock.SharpClawSolver):
             context.geometry.check_capacity(state)
             problem = parallel.problem_class(context.ranks)(context, StepControl(method))
             if context.is_compiled:
-                check_traits(context, reversed_at_walls(context))
+                check_traits(context)
                 warn_of_cross_section(context)
         if problem.backend.name == "clawpack":
             warn_of_units(context)

@@ -46,7 +46,7 @@ def shaped_law(law: Law, context: Context) -> Law:
     if not geometry.is_curved:
         return law
     if traits.is_isotropic or context.is_isotropic:
-        return law._replace(reads=None, traits=traits._replace(is_isotropic=True))
+        return law._replace(reads=None)
     if traits.flux is None or traits.speeds is None:
         raise ValueError(
             "solver.mapped turns the faces, but this Riemann solver knows only the axes. Write the "
@@ -73,18 +73,24 @@ def shape_for(context: Context) -> Shape:
     )
 
 
+def walled_axes(context: Context) -> list[int]:
+    """Those across which there is a wall, or may be the face of a solid cell."""
+    has_solids, pairs = context.geometry.solid is not None, pairs_of(context.options)
+    return [k for k, pair in enumerate(pairs) if has_solids or any(s.has_wall for s in pair)]
+
+
 def reversed_at_walls(context: Context) -> list[tuple[int, ...]]:
     """For each axis, the components that a wall across it reverses; none if it has no wall."""
     options, geometry, vectors = context.options, context.geometry, context.traits.vectors
-    found = []
-    for axis, pair in enumerate(pairs_of(options)):
-        has_wall = geometry.solid is not None or any(side.has_wall for side in pair)
-        if has_wall and geometry.is_curved and vectors is None:
-            raise ValueError(
-                "A wall on a mapped grid needs the Equation's vectors, such as vectors=[(1, 2)]."
-            )
-        found.append(reflected(options, axis, context.state.num_eqn, vectors) if has_wall else ())
-    return found
+    walled = walled_axes(context)
+    if walled and geometry.is_curved and vectors is None:
+        raise ValueError(
+            "A wall on a mapped grid needs the Equation's vectors, such as vectors=[(1, 2)]."
+        )
+    return [
+        reflected(options, axis, context.state.num_eqn, vectors) if axis in walled else ()
+        for axis in range(geometry.num_dim)
+    ]
 
 
 def mirror_for(context: Context, axis: int) -> Function:

@@ -62,7 +62,7 @@ def read(
         for name, value in changed.items():
             given = ours.objects[name] if name in header.get("in_place", ()) else None
             if isinstance(given, np.ndarray) and DECLARED[name].per_cell:
-                given = _own_part(context, given)
+                given = context.geometry.own_part(given)
             if not _overwrite(given, value):
                 reading.write(context.solver, {name: value})
 
@@ -107,16 +107,12 @@ def _as_field(context: Context, name: str, value: Any) -> Array | None:
     if not (is_array or most > -least):
         return None
     with context.ranks.together():
-        own = _own_part(context, np.asanyarray(value)) if np.ndim(value) else np.full(shape, value)
+        own = (
+            context.geometry.own_part(np.asanyarray(value))
+            if np.ndim(value)
+            else np.full(shape, value)
+        )
         return flattened(f"solver.{name}", own, shape)
-
-
-def _own_part(context: Context, array: Any) -> Any:
-    """A view. On PetClaw, the array may cover the whole grid."""
-    cells = context.cells
-    if array.shape != tuple(context.state.patch.num_cells_global):
-        return array
-    return array[tuple(map(slice, cells.offset, cells.offset + cells.shape[1:]))]
 
 
 def _digest(context: Context, own: Array) -> list[int]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
+from ..backends.shaping import reversed_at_walls, walled_axes
 from ..context import Context
 from ..grid.geometry_rows import metric_of
 from . import samples
@@ -17,18 +18,11 @@ _NUDGE, _AGREEMENT = 0.05, 1e-9
 _LARGE, _ISOLATED = 0.1, 8.0
 
 
-def check_traits(context: Context, walls: list[tuple[int, ...]]) -> None:
-    """``walls`` has what those across each axis reverse."""
+def check_traits(context: Context) -> None:
     equation, geometry = context.options.rp, context.geometry
-    has_solids, is_declared = (
-        geometry.solid is not None,
-        getattr(equation, "vectors", None) is not None,
-    )
-    walled = [
-        k
-        for k, pair in enumerate(context.ghosts.sides.pairs)
-        if has_solids or any(s.has_wall for s in pair)
-    ]
+    has_solids = geometry.solid is not None
+    is_declared = getattr(equation, "vectors", None) is not None
+    walled, walls = walled_axes(context), reversed_at_walls(context)
     law = context.law
     is_leaky = law is not None and law.face_flux is None and not all(walls[k] for k in walled)
     if is_leaky and (has_solids or is_declared):

@@ -105,5 +105,4 @@ def terrain_at(part: Part, bed: Array, count: int, geometry: Geometry, ranks: Ra
     strip[layers[is_near], *own[: part.axis], *own[part.axis + 1 :]] = np.moveaxis(
         bed, part.axis, 0
     )[is_near]
-    strip = strip[:, faces]
-    return np.fmax.reduce(ranks.gather(strip.ravel().tolist()), axis=0).reshape(strip.shape)
+    return ranks.merged(strip[:, faces])

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._checks import unmasked
 from ..._pointwise import at_points
-from ..._types import Array
+from ..._types import Array, Function
 from ...kernels.cell_loops import Points
 from ...kernels.ghost_cells import Integers
 from ...kernels.rows import GHOST
@@ -80,6 +80,19 @@ class Geometry:
     def for_loops(self) -> Points:
         mapped = self.physical_centres().ravel("F") if self.is_mapped else None
         return Points(self.centres(), mapped, self.solid)
+
+    def own_part(self, array: Any) -> Any:
+        """A view. On PetClaw, a user's array may cover this rank's cells or the whole grid."""
+        return array[self.own] if array.shape == self.whole else array
+
+    def evaluated(self, name: str, function: Function, x: Array) -> Array:
+        """One of the user's functions of a point, at these points."""
+        try:
+            return at_points(function, x)
+        except (TypeError, IndexError, ValueError) as error:
+            raise ValueError(
+                f"{name}(x) gets a tuple of {self.num_dim} coordinates: {error}"
+            ) from error
 
     def centres(self) -> list[Array]:
         """Computational coordinates along each axis, with the same bits however it is divided."""
@@ -194,29 +207,19 @@ class Geometry:
 
     def section_at(self, x: Array) -> Array:
         assert self._section is not None
-        try:
-            return at_points(self._section, x)
-        except (TypeError, IndexError, ValueError) as error:
-            raise ValueError(
-                f"solver.cross_section(x) gets a tuple of {self.num_dim} coordinates: {error}"
-            ) from error
+        return self.evaluated("solver.cross_section", self._section, x)
 
     def _find_solids(self, given: Any, ranks: Ranks) -> None:
         with ranks.together():
             if callable(given):
-                try:
-                    given = at_points(given, self.physical_centres())
-                except (TypeError, IndexError, ValueError) as error:
-                    raise ValueError(
-                        f"solver.solid(x) gets a tuple of {self.num_dim} coordinates: {error}"
-                    ) from error
+                given = self.evaluated("solver.solid", given, self.physical_centres())
             mask = np.asarray(given)
             if mask.shape not in (self.whole, self.num_cells):
                 raise ValueError(
                     f"solver.solid must be a function of x, or an array of shape {self.whole} "
                     f"with one entry for each cell. Its shape is {mask.shape}."
                 )
-            mask = mask[self.own] if mask.shape == self.whole else mask
+            mask = self.own_part(mask)
             if place := self.first_of((mask != 0) & (mask != 1)):
                 raise ValueError(f"solver.solid must be True or False, and is not in {place}.")
         everywhere = np.zeros(self.whole, bool)

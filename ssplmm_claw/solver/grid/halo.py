@@ -47,7 +47,6 @@ class Halo:
             group.compile(given, Layout(state.num_eqn, state.num_aux, state.index_capa))
             group.side._update(group, float(state.t))  # for its checks
         self._setting = [group for group in self._groups if group.side.sets_flux]
-        self.varies = any(group.varies for group in self._groups)
 
     def start(self, rim: Rim, q: Array, aux: Array, bed: Array, manning: Any) -> None:
         """``bed`` is that of this rank's own cells. Collective."""
@@ -143,7 +142,7 @@ class _Group:
                 for part, own in self._parts
             ]
         n = np.asarray(0.0 if manning is None else manning, float)
-        n = np.broadcast_to(n[geometry.own] if n.shape == geometry.whole else n, geometry.num_cells)
+        n = np.broadcast_to(geometry.own_part(n), geometry.num_cells)
         self.roughness = n[*faces.nearest]
         kappa = aux[num_aux * faces.in_aux[0] + capacity] if capacity >= 0 else 1.0
         self._columns.per_volume[...] = (faces.cell >= 0) * faces.area / (faces.volume * kappa)

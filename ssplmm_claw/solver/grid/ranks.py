@@ -19,6 +19,10 @@ class Ranks:
         """One row of values from each rank, in one message. Valid until the next call."""
         return np.array([values], dtype=float)
 
+    def merged(self, values: Array) -> Array:
+        """Of an array in which each rank has NaN for what it does not know."""
+        return np.fmax.reduce(self.gather(values.ravel().tolist()), axis=0).reshape(values.shape)
+
     def maximum(self, values: Sequence[float], failure: BaseException | None = None) -> list[float]:
         """Each value's maximum over the ranks. If any has a failure, all raise."""
         if failure is not None:

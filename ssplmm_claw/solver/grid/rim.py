@@ -37,8 +37,4 @@ class Rim:
 
     def gathered(self, ranks: Ranks) -> dict[str, Array]:
         """With what all ranks know. Collective."""
-        found = {}
-        for name, values in sorted(self.sides.items()):
-            rows = ranks.gather(values.ravel().tolist())
-            found[name] = np.fmax.reduce(rows, axis=0).reshape(values.shape)
-        return found
+        return {name: ranks.merged(values) for name, values in sorted(self.sides.items())}

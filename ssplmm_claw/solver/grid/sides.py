@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._pointwise import at_points
 from ..._types import Array
 from ...equations.sides import Side, Where, as_side
 from ...kernels.ghost_cells import PERIODIC
@@ -58,12 +57,8 @@ class Sides:
         if not isinstance(where, Where):
             yield from [part] * bool(part.faces.any())
             return
-        try:
-            holds = at_points(where.condition, self.middles(part.axis, part.end)) != 0.0
-        except (TypeError, IndexError, ValueError) as error:
-            raise ValueError(
-                f"A Where's condition(x) gets a tuple of {len(self.pairs)} coordinates: {error}"
-            ) from error
+        middles = self.middles(part.axis, part.end)
+        holds = self._geometry.evaluated("A Where's condition", where.condition, middles) != 0.0
         self._selects[where] = self._selects.get(where) or bool((holds & part.faces).any())
         for side, faces in ((where.side, holds), (where.otherwise, ~holds)):
             yield from self._parts(part._replace(side=as_side(side), faces=faces & part.faces))

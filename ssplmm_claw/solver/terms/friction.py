@@ -39,8 +39,7 @@ class Friction(Term):
 
     def refresh(self) -> None:
         given, geometry = self.context.options.manning, self.context.geometry
-        n, shape = np.asarray(given), geometry.num_cells
-        n = n[geometry.own] if n.shape == geometry.whole else n
+        n, shape = geometry.own_part(np.asarray(given)), geometry.num_cells
         if n.dtype.kind not in "iuf" or n.shape not in ((), shape):
             found = f"an array of shape {n.shape}" if n.shape else repr(given)
             raise ValueError(
